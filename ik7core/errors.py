@@ -1,0 +1,45 @@
+"""The errors that ik7 raises on purpose. Each message names the cause and the way out."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class IK7Error(Exception):
+    """The base of every error that ik7 raises on purpose."""
+
+
+class InputError(IK7Error, ValueError):
+    """A robot, target, option or file that cannot be used as given."""
+
+
+class UnavailableError(IK7Error):
+    """A part whose package, program or licence is missing."""
+
+
+class UnsupportedError(IK7Error):
+    """A problem that the chosen parts cannot handle, or parts that do not fit together."""
+
+
+class EngineError(IK7Error):
+    """A part that failed while it ran."""
+
+
+class OutOfTimeError(EngineError):
+    """A part that was stopped by the time limit. A solve then ends as `feasible` or `unknown`."""
+
+
+class IK7Warning(UserWarning):
+    """Input that can be used, but is probably not what was meant."""
+
+
+def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest valid ones."""
+    names = list(valid)
+    by_lower_case = {candidate.lower(): candidate for candidate in names}
+    nearest = [by_lower_case[match] for match in difflib.get_close_matches(name[:200].lower(), by_lower_case)]
+    message = f"There is no {kind} named {name[:200]!r}."
+    if nearest:
+        message += f" Did you mean {' or '.join(nearest)}?"
+    if names:
+        message += f" Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else '.'}"
+    return InputError(message)

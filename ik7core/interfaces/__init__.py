@@ -1,0 +1,1 @@
+"""The four abstract classes and the data that passes between them."""

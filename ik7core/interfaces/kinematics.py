@@ -1,0 +1,36 @@
+"""From a robot description to a chain and its equations."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import ClassVar
+
+from ik7core.interfaces.part import Part
+from ik7core.model.arrays import Array
+from ik7core.model.equations import Equations
+from ik7core.model.problem import Problem
+from ik7core.model.robot import Robot
+
+
+class Kinematics(Part):
+    """Reads one format of robot description. Only `load` must be written: the rest follows from the frames."""
+
+    role = "kinematics"
+    suffixes: ClassVar[tuple[str, ...]] = ()
+    """The file endings that it reads, such as ".urdf"."""
+
+    @abstractmethod
+    def load(self, path: Path, base: str | None, tip: str | None, locked: Mapping[str, float]) -> Robot:
+        """The chain from `base` to `tip`, without the `locked` joints. Raises `InputError` for a bad file."""
+
+    def forward(self, robot: Robot, q: Array) -> Array:
+        """The tip's pose. Where a format has its own code for this, a loaded chain is checked against it."""
+        return robot.forward(q)
+
+    def jacobian(self, robot: Robot, q: Array) -> Array:
+        """As `Robot.jacobian`, and checked against it like `forward`."""
+        return robot.jacobian(q)
+
+    def equations(self, problem: Problem, exact: bool) -> Equations:
+        """The polynomial equations of the problem's target: in floats or, if `exact`, in rationals."""
+        return Equations.of_chain(problem.robot, problem.target, exact)

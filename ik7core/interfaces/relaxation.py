@@ -1,0 +1,99 @@
+"""From a problem to SDPs, and back to angles and bounds."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from ik7core.interfaces.backend import SDPResult
+from ik7core.interfaces.part import Part
+from ik7core.interfaces.sdp import SDP
+from ik7core.model.arrays import Array
+from ik7core.model.box import Box
+from ik7core.model.equations import Equations
+from ik7core.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The part of a problem that one SDP covers."""
+
+    box: Box
+    anchor: Array
+    """Where the best angles in the box are thought to be; see `Objective.minorant`."""
+    clearances: tuple[int, ...] = ()
+    """The rows of `Problem.clearances` to enforce. The search adds them as they are violated."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A proven lower bound, with the multipliers that prove it. Its X_k are positive semidefinite."""
+
+    value: float
+    equality_multipliers: Array
+    block_multipliers: Array
+
+
+class Relaxed(ABC):
+    """One SDP, with the way back from its solution."""
+
+    sdp: SDP
+
+    @abstractmethod
+    def first_moments(self, moments: Array) -> Array:
+        """The means of (cos q, sin q) for each joint of the robot, in an array of shape (n, 2)."""
+
+    @abstractmethod
+    def moments_of(self, q: Array) -> Array:
+        """The y that stands for a solution q. It satisfies the SDP if q is in the region."""
+
+    def candidates(self, moments: Array) -> Sequence[Array]:
+        """Angles worth polishing, besides those of the first moments."""
+        return ()
+
+    def bound(self, result: SDPResult, enough: float) -> Bound | None:
+        """What a backend's multipliers prove about the region, or None if they are of no use.
+
+        A ray is scaled until its bound passes `enough`.
+        """
+        from ik7core.search.bound import proven_bound
+
+        return proven_bound(self.sdp, result, enough)
+
+    @abstractmethod
+    def evidence(self, bound: Bound) -> dict[str, Any]:
+        """A certificate's proof of the bound, as JSON values. Its `method` names the checker."""
+
+
+class Hierarchy(ABC):
+    """The relaxations of one problem. It holds what they share."""
+
+    levels: Sequence[int]
+    """The levels that the search climbs before it branches, weakest first."""
+
+    @abstractmethod
+    def relax(self, region: Region, level: int) -> Relaxed:
+        """The SDP whose optimum is at most the cost of any solution in the region.
+
+        Raises `UnsupportedError` for a level that does not exist or would not fit in memory.
+        """
+
+
+class Relaxation(Part):
+    """Turns problems into SDPs."""
+
+    role = "relaxation"
+    default_reducer: ClassVar[str | None] = None
+    """The reducer to use where none is chosen. None for a relaxation that takes no equations."""
+    default_time_limit: ClassVar[float] = 10.0
+
+    def objection(self, problem: Problem) -> str | None:
+        """Why it cannot solve this problem, as a clause such as "it does not handle obstacles"; or None.
+
+        The search checks every answer against the whole problem, so a constraint cannot be lost here.
+        """
+        return None
+
+    @abstractmethod
+    def prepare(self, problem: Problem, equations: Equations | None) -> Hierarchy:
+        """`equations` are the reducer's; None if `default_reducer` is."""

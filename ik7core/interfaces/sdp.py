@@ -1,0 +1,105 @@
+"""A semidefinite program that belongs to no solver."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from ik7core.model.arrays import Array, Indices
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Symmetric matrices whose entries are linear in the variables y.
+
+    A moment matrix repeats few distinct entries many times, so each distinct one is stored once, as a slot.
+    Slot s is the sum of values[t] y[columns[t]] for t from starts[s] to starts[s + 1]. `slots` has the slot of
+    every entry, block after block and row after row; "flat" matrices are laid out the same way. Each block
+    owns a run of consecutive slots.
+    """
+
+    sizes: Indices
+    slots: Indices
+    starts: Indices
+    columns: Indices
+    values: Array
+
+    @classmethod
+    def from_patterns(cls, blocks: Sequence[tuple[Indices, "Array | csr_array"]]) -> "Blocks":
+        """From pairs (pattern, forms), each of which stands for the matrix (forms @ y)[pattern]."""
+        from scipy.sparse import csr_array, vstack
+
+        forms = vstack([csr_array(rows) for _, rows in blocks], format="csr")
+        offsets = np.cumsum([0] + [rows.shape[0] for _, rows in blocks])
+        return cls(
+            np.array([len(pattern) for pattern, _ in blocks], np.int64),
+            np.concatenate(
+                [p.ravel() + o for (p, _), o in zip(blocks, offsets, strict=False)], dtype=np.int64
+            ),
+            forms.indptr.astype(np.int64),
+            forms.indices.astype(np.int64),
+            forms.data.astype(np.float64),
+        )
+
+    @classmethod
+    def from_dense(cls, blocks: Sequence[Array]) -> "Blocks":
+        """From arrays A of shape (variables, size, size), each of which stands for the sum of y[i] A[i]."""
+        pairs = []
+        for block in blocks:
+            rows, columns = np.triu_indices(block.shape[1])
+            pattern = np.empty(block.shape[1:], np.int64)
+            pattern[rows, columns] = pattern[columns, rows] = np.arange(len(rows))
+            pairs.append((pattern, block[:, rows, columns].T))
+        return cls.from_patterns(pairs)
+
+    def matrix(self, variables: int) -> "csr_array":
+        """The sparse map from y to the flat matrices."""
+        from scipy.sparse import csr_array
+
+        forms = csr_array((self.values, self.columns, self.starts), shape=(len(self.starts) - 1, variables))
+        return forms[self.slots]
+
+    def split(self, flat: Array) -> list[Array]:
+        """Flat matrices as a list of square views. Further axes of `flat` are kept."""
+        ends = np.cumsum(self.sizes**2).tolist()
+        return [
+            flat[end - size * size : end].reshape(size, size, *flat.shape[1:])
+            for size, end in zip(self.sizes.tolist(), ends, strict=True)
+        ]
+
+    def evaluate(self, y: Array) -> list[Array]:
+        """The matrices at y."""
+        return self.split(self.matrix(len(y)) @ y)
+
+
+@dataclass(frozen=True, eq=False)
+class SDP:
+    """Minimise cost · y where equalities @ y = rhs and every block B_k(y) is positive semidefinite.
+
+    Its dual is to maximise rhs · v where equalitiesᵀ v + Σ B_k*(X_k) = cost and every X_k is positive
+    semidefinite. Blocks have no constant term: a constant is a variable that an equality holds at 1.
+    The equalities may be dependent or inconsistent, and the blocks may have no interior.
+    """
+
+    cost: Array
+    equalities: Array
+    rhs: Array
+    blocks: Blocks
+    magnitudes: Array
+    """Bounds on |y| for the moments of any real configuration. They turn inexact multipliers into a proof."""
+    equality_errors: Array
+    """By how much the moments of an exact solution can miss each equality, as its numbers are rounded."""
+    block_errors: Array
+    """Likewise, how negative an eigenvalue of each block can be."""
+    centre: Array | None = None
+    """A y well inside the blocks, if one is known. It need not satisfy the equalities."""
+    posed_as: Literal["moments", "gram"] = "moments"
+    """Which of the two programs a solver should take as its primal. The answer is the same."""
+
+    @property
+    def variable_count(self) -> int:
+        return len(self.cost)

@@ -1,0 +1,1 @@
+"""Frozen values, checked when they are made. Always metres and radians."""

@@ -1,0 +1,56 @@
+"""Checked, read-only arrays."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ik7core.errors import InputError
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int64]
+
+LARGEST_NUMBER = 1e12
+"""Larger input is refused, so that no product of a few inputs can overflow."""
+
+
+def frozen(values: Any, name: str) -> Array:
+    """A read-only copy of `values` as floats."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be real numbers: {error}") from None
+    array.flags.writeable = False
+    return array
+
+
+def finite(values: Any, name: str) -> Array:
+    """A read-only copy of `values`, all of which are finite and of moderate size."""
+    array = frozen(values, name)
+    largest = float(np.abs(array).max(initial=0.0))
+    if not math.isfinite(largest):
+        raise InputError(f"{name} must be finite, but holds NaN or infinity.")
+    if largest > LARGEST_NUMBER:
+        raise InputError(f"{name} holds {largest:g}; numbers up to {LARGEST_NUMBER:g} are supported.")
+    return array
+
+
+def vector(values: Any, length: int, name: str) -> Array:
+    """A read-only copy of exactly `length` finite numbers."""
+    array = finite(values, name)
+    if array.shape != (length,):
+        found = array.size if array.ndim < 2 else f"an array of shape {array.shape}"
+        raise InputError(f"{name} needs {length} numbers, not {found}.")
+    return array
+
+
+def unit_vector(values: Any, name: str) -> Array:
+    """Three finite numbers, scaled to length 1."""
+    array = vector(values, 3, name)
+    length = math.hypot(*array)
+    if length < 1e-12:
+        raise InputError(f"{name} is zero, so it points nowhere.")
+    return frozen(array / length, name)

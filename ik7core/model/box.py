@@ -1,0 +1,37 @@
+"""A range for each joint."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ik7core.model.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """The angles with lower <= q <= upper. No range is infinite, nor longer than a turn but for rounding.
+
+    On the circle, a range is cos(q - middle) >= cos(half_width); one of a whole turn says nothing.
+    """
+
+    lower: Array
+    upper: Array
+
+    @property
+    def middle(self) -> Array:
+        return (self.lower + self.upper) / 2
+
+    @property
+    def half_width(self) -> Array:
+        return (self.upper - self.lower) / 2
+
+    def nearest(self, q: Array) -> Array:
+        """The angles of the box that are nearest to q on the circle."""
+        turns = np.rint((q - self.middle) / (2 * np.pi))
+        return np.minimum(np.maximum(q - 2 * np.pi * turns, self.lower), self.upper)
+
+    def split(self, joint: int, angle: float) -> tuple["Box", "Box"]:
+        """The parts below and above an angle of one joint."""
+        below, above = self.upper.copy(), self.lower.copy()
+        below[joint] = above[joint] = angle
+        return Box(self.lower, below), Box(above, self.upper)

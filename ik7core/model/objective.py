@@ -1,0 +1,163 @@
+"""What is minimised."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ik7core.errors import InputError
+from ik7core.model.arrays import Array, finite, vector
+from ik7core.model.box import Box
+from ik7core.model.polynomial import Monomial, Polynomial, variable_name
+from ik7core.model.travel import sinusoid_below_square
+
+MAX_OBJECTIVE_DEGREE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Objective(ABC):
+    """cost(q) = periodic(cos q, sin q) + sum of squares[i] (q[i] - preferred[i])².
+
+    Of several turns of one angle, the one nearest to `preferred` is never the worse.
+    """
+
+    kind: ClassVar[str]
+
+    preferred: Array
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "preferred", finite(self.preferred, "preferred").ravel())
+
+    @property
+    @abstractmethod
+    def periodic(self) -> Polynomial:
+        """The part of the cost that is a polynomial in cosines and sines."""
+
+    @property
+    def squares(self) -> Array:
+        """The weights of the part that depends on the turn."""
+        return np.zeros(len(self.preferred))
+
+    @abstractmethod
+    def cost(self, q: Array) -> float: ...
+
+    @abstractmethod
+    def extent(self, box: Box) -> tuple[float, float]:
+        """Two numbers between which every cost in the box lies."""
+
+    def minorant(self, box: Box, anchor: Array) -> Polynomial:
+        """A polynomial that is nowhere in the box above the cost, and is close to it at `anchor`."""
+        return self.periodic
+
+    @abstractmethod
+    def to_json(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedObjective(Objective):
+    """A sum over the joints of a weight times a distance from the preferred angle."""
+
+    weights: Array
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "weights", vector(self.weights, len(self.preferred), "weights"))
+        if self.weights.min() < 0:
+            raise InputError(f"weights must not be negative, but one is {self.weights.min():g}.")
+
+    def to_json(self) -> dict[str, Any]:
+        return {"kind": self.kind, "weights": self.weights.tolist(), "preferred": self.preferred.tolist()}
+
+
+class Chordal(WeightedObjective):
+    """The sum of 2 w (1 - cos(q - preferred)): squared distance on the circle."""
+
+    kind = "chordal"
+
+    @cached_property
+    def periodic(self) -> Polynomial:
+        terms: dict[Monomial, float] = {(): 2 * math.fsum(self.weights.tolist())}
+        for j, (weight, angle) in enumerate(zip(self.weights.tolist(), self.preferred.tolist(), strict=True)):
+            terms[2 * j,], terms[2 * j + 1,] = -2 * weight * math.cos(angle), -2 * weight * math.sin(angle)
+        return Polynomial(terms)
+
+    def cost(self, q: Array) -> float:
+        return float(4 * self.weights @ np.sin((q - self.preferred) / 2) ** 2)
+
+    def extent(self, box: Box) -> tuple[float, float]:
+        return 0.0, 4 * math.fsum(self.weights.tolist())
+
+
+class Travel(WeightedObjective):
+    """The sum of w (q - preferred)², on the real joint values."""
+
+    kind = "travel"
+
+    @property
+    def periodic(self) -> Polynomial:
+        return Polynomial({})
+
+    @property
+    def squares(self) -> Array:
+        return self.weights
+
+    def cost(self, q: Array) -> float:
+        return float(self.weights @ (q - self.preferred) ** 2)
+
+    def extent(self, box: Box) -> tuple[float, float]:
+        return 0.0, float(
+            self.weights @ np.maximum(box.upper - self.preferred, self.preferred - box.lower) ** 2
+        )
+
+    def minorant(self, box: Box, anchor: Array) -> Polynomial:
+        terms: dict[Monomial, float] = {(): 0.0}
+        columns = np.array([self.weights, self.preferred, box.lower, box.upper, box.nearest(anchor)])
+        for j, (weight, *shape) in enumerate(columns.T.tolist()):
+            constant, cosine, sine = sinusoid_below_square(*shape)
+            terms[()] += weight * constant
+            terms[2 * j,], terms[2 * j + 1,] = weight * cosine, weight * sine
+        return Polynomial(terms)
+
+
+@dataclass(frozen=True, eq=False)
+class PolynomialObjective(Objective):
+    """Any polynomial in c1, s1 … cn, sn up to degree 4."""
+
+    kind = "polynomial"
+
+    polynomial: Polynomial
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        terms = self.polynomial.terms
+        if self.polynomial.degree > MAX_OBJECTIVE_DEGREE:
+            raise InputError(
+                f"The objective has degree {self.polynomial.degree}; up to {MAX_OBJECTIVE_DEGREE} is supported."
+            )
+        last = max((variable for monomial in terms for variable in monomial), default=0)
+        if last >= 2 * len(self.preferred):
+            raise InputError(
+                f"The objective uses {variable_name(last)}, but the robot has {len(self.preferred)} joints."
+            )
+        coefficients = finite(list(terms.values()), "The objective").tolist()
+        object.__setattr__(self, "polynomial", Polynomial(dict(zip(terms, coefficients, strict=True))))
+
+    @property
+    def periodic(self) -> Polynomial:
+        return self.polynomial
+
+    def cost(self, q: Array) -> float:
+        return self.polynomial(q)
+
+    def extent(self, box: Box) -> tuple[float, float]:
+        constant = float(self.polynomial.terms.get((), 0))
+        swing = math.fsum(abs(value) for monomial, value in self.polynomial.terms.items() if monomial)
+        swing += 1e-15 * (swing + abs(constant))
+        return constant - swing, constant + swing
+
+    def to_json(self) -> dict[str, Any]:
+        terms = [[list(monomial), value] for monomial, value in self.polynomial.terms.items()]
+        return {"kind": self.kind, "terms": terms, "preferred": self.preferred.tolist()}

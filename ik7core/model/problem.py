@@ -1,0 +1,80 @@
+"""One question, and the budget for answering it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+
+import numpy as np
+
+from ik7core.errors import InputError
+from ik7core.model.arrays import Array
+from ik7core.model.box import Box
+from ik7core.model.objective import Objective
+from ik7core.model.robot import Robot
+from ik7core.model.scene import NO_OBSTACLES, Clearances, Scene, place
+from ik7core.model.target import Target
+
+POSE_TOLERANCE = 1e-9
+"""In metres and in radians: how closely an answer reaches its target and keeps its clearances."""
+
+DEFAULT_GAP = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise the objective over the angles within the limits that reach the target and clear the scene."""
+
+    robot: Robot
+    target: Target
+    objective: Objective
+    scene: Scene = NO_OBSTACLES
+
+    def __post_init__(self) -> None:
+        if len(self.objective.preferred) != self.robot.joint_count:
+            raise InputError(
+                f"The objective is for {len(self.objective.preferred)} joints, "
+                f"but the robot has {self.robot.joint_count}."
+            )
+        place(self.scene, self.robot)
+
+    @property
+    def clearances(self) -> Clearances:
+        return place(self.scene, self.robot)
+
+    @property
+    def frames(self) -> Array:
+        """The robot's frames, then those of the joints that stand for what the target leaves free."""
+        return np.concatenate([self.robot.frames, self.target.free_frames])
+
+    @cached_property
+    def box(self) -> Box:
+        """The limits, cut down to the turn of each joint that is nearest to `preferred`."""
+        lower, upper, preferred = self.robot.lower, self.robot.upper, self.objective.preferred
+        centre = np.maximum(np.minimum(preferred, upper - np.pi), lower + np.pi)
+        # A hair more than a turn, so that rounding leaves out no angle.
+        half = np.pi + 1e-14 * (1 + np.abs(centre))
+        return Box(
+            np.maximum(lower, np.minimum(centre, upper - np.pi) - half), np.minimum(upper, centre + half)
+        )
+
+
+@dataclass(frozen=True)
+class Settings:
+    """When a search stops."""
+
+    gap: float = DEFAULT_GAP
+    """`optimal` means that no exact solution costs less than cost - gap."""
+    time_limit: float | None = None
+    """In seconds. None takes the relaxation's default."""
+    order: int | None = None
+    """The one level of the relaxation to use. None climbs the relaxation's own levels."""
+    branch: bool = True
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.gap, Real) and 0 < self.gap < math.inf):
+            raise InputError(f"The gap must be a positive number, not {self.gap!r}.")
+        if self.time_limit is not None and not (isinstance(self.time_limit, Real) and self.time_limit > 0):
+            raise InputError(f"The time limit must be a positive number of seconds, not {self.time_limit!r}.")
+        if self.order is not None and not (isinstance(self.order, Integral) and self.order >= 1):
+            raise InputError(f"The order must be a whole number from 1 up, not {self.order!r}.")

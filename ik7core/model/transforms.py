@@ -1,0 +1,122 @@
+"""Rigid transforms as 4x4 arrays, and rotations in the forms that people type."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ik7core.errors import InputError
+from ik7core.model.arrays import Array, vector
+
+ROUNDING_ALLOWANCE = 0.03
+"""How far a rotation's entries, or a quaternion's length, may be off. Two decimals stay within it."""
+
+_IDENTITY = np.eye(3)
+
+
+def transform(rotation: ArrayLike = _IDENTITY, position: ArrayLike = (0.0, 0.0, 0.0)) -> Array:
+    """The 4x4 array that rotates and then translates."""
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = rotation, position
+    return matrix
+
+
+def turn_z(angle: float) -> Array:
+    """Rz(angle) as a 4x4 array."""
+    c, s = math.cos(angle), math.sin(angle)
+    return np.array([[c, -s, 0, 0], [s, c, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1.0]])
+
+
+def inverse(matrix: Array) -> Array:
+    """The inverse of a rigid transform."""
+    back = matrix[:3, :3].T
+    return transform(back, -back @ matrix[:3, 3])
+
+
+def rotation_from_rpy(rpy: ArrayLike) -> Array:
+    """URDF's convention: about the fixed axes x, then y, then z."""
+    angles = vector(rpy, 3, "Roll, pitch and yaw")
+    (cr, cp, cy), (sr, sp, sy) = np.cos(angles), np.sin(angles)
+    return np.array(
+        [
+            [cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr],
+            [sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr],
+            [-sp, cp * sr, cp * cr],
+        ]
+    )
+
+
+def rotation_from_quaternion(wxyz: ArrayLike) -> Array:
+    """The rotation of a quaternion of any length but zero."""
+    quaternion = vector(wxyz, 4, "A quaternion")
+    length = math.hypot(*quaternion)
+    if length < 1e-12:
+        raise InputError("The quaternion is zero, which is no rotation. No rotation at all is w = 1.")
+    w, x, y, z = (quaternion / length).tolist()
+    return np.array(
+        [
+            [1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)],
+            [2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)],
+            [2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)],
+        ]
+    )
+
+
+def quaternion_from_rotation(rotation: Array) -> Array:
+    """The unit quaternion (w, x, y, z) of a rotation, with its largest component positive."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation[:3, :3].tolist()
+    # The rows of 4 q qᵀ; the one with the largest diagonal entry suffers no cancellation.
+    rows = (
+        (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
+        (zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx),
+        (xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy),
+        (yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz),
+    )
+    row = rows[max(range(4), key=lambda i: rows[i][i])]
+    return np.array(row) / math.hypot(*row)
+
+
+def rotation_with_z_axis(axis: Array) -> Array:
+    """A rotation whose third column is the unit vector `axis`; exact for the coordinate axes."""
+    helper = _IDENTITY[np.argmin(np.abs(axis))]
+    first = helper - (helper @ axis) * axis
+    first /= np.linalg.norm(first)
+    return np.column_stack([first, np.cross(axis, first), axis])
+
+
+def nearest_rotation(matrix: Array, name: str) -> tuple[Array, float]:
+    """The rotation nearest to a 3x3 matrix, and the largest change made to an entry.
+
+    A matrix that is a rotation to the last few bits is returned as it is.
+    """
+    (a, b, c), (d, e, f), (g, h, i) = matrix.tolist()
+    determinant = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
+    if determinant > 0 and np.abs(matrix.T @ matrix - _IDENTITY).max() < 1e-15:
+        return matrix, 0.0
+    left, _, right = np.linalg.svd(matrix)
+    rotation = left @ right
+    # One Newton step takes the SVD's result from a few bits to the last one.
+    rotation = rotation + rotation @ (_IDENTITY - rotation.T @ rotation) / 2
+    correction = float(np.abs(rotation - matrix).max())
+    if correction > ROUNDING_ALLOWANCE:
+        raise InputError(
+            f"{name} is far from a rotation: an entry is off by {correction:.2g}. "
+            "Its rows must be unit vectors at right angles."
+        )
+    if determinant < 0:
+        raise InputError(f"{name} is a reflection (determinant -1), not a rotation. One axis is flipped.")
+    return rotation, correction
+
+
+def rigid(matrix: Array, name: str) -> tuple[Array, float]:
+    """The rigid 4x4 transform nearest to a 3x4 or 4x4 array, and the correction to its rotation."""
+    if matrix.shape not in ((4, 4), (3, 4)):
+        raise InputError(f"{name} must be a 4x4 or 3x4 matrix, not an array of shape {matrix.shape}.")
+    if len(matrix) == 4 and math.dist(matrix[3].tolist(), (0, 0, 0, 1)) > 1e-9:
+        by_columns = not matrix[:3, 3].any() and matrix[3, 3] == 1
+        hint = " It looks transposed: give it by rows, not by columns." if by_columns else ""
+        raise InputError(f"{name} must have 0, 0, 0, 1 as its last row.{hint}")
+    rotation, correction = nearest_rotation(matrix[:3, :3], f"{name}'s rotation part")
+    result = transform(rotation, matrix[:3, 3])
+    result.flags.writeable = False
+    return result, correction

@@ -1,0 +1,187 @@
+"""Four parts, composed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from os import PathLike
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ik7core.errors import InputError, UnsupportedError, unknown_name
+from ik7core.interfaces.backend import SDPBackend
+from ik7core.interfaces.kinematics import Kinematics
+from ik7core.interfaces.reducer import IdealReducer
+from ik7core.interfaces.relaxation import Relaxation
+from ik7core.loading import load_robot
+from ik7core.model.equations import Equations
+from ik7core.model.problem import DEFAULT_GAP, Problem, Settings
+from ik7core.model.robot import Robot
+from ik7core.model.scene import Scene
+from ik7core.model.solution import Solution
+from ik7core.model.target import as_target
+from ik7core.posing import as_objective, as_scene
+from ik7core.registry import installed
+
+DEFAULT_RELAXATIONS = ("half-angle", "moment")
+"""Where none is chosen, the first of these that can solve the problem is used."""
+
+DEFAULT_BACKEND = "native"
+NO_REDUCER = "none"
+
+_ROLES = ("kinematics", "reducer", "relaxation", "backend")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The parts that solve one problem."""
+
+    kinematics: Kinematics | None
+    reducer: IdealReducer | None
+    relaxation: Relaxation
+    backend: SDPBackend
+    notes: tuple[str, ...] = field(default=())
+
+    @property
+    def names(self) -> dict[str, str]:
+        reducer = self.reducer.name if self.reducer else NO_REDUCER
+        return {"reducer": reducer, "relaxation": self.relaxation.name, "backend": self.backend.name}
+
+    def equations(self, problem: Problem, seconds: float) -> Equations | None:
+        """The reduced equations, if the relaxation takes any."""
+        if self.reducer is None:
+            return None
+        if self.kinematics is None:
+            return self.reducer.reduce(
+                Equations.of_chain(problem.robot, problem.target, self.reducer.exact), seconds
+            )
+        return self.reducer.reduce(self.kinematics.equations(problem, self.reducer.exact), seconds)
+
+
+class Pipeline:
+    """A choice of parts, each by name or as an instance. What is left out takes its default.
+
+    `options` holds the constructor arguments of parts given by name: {"backend": {"tolerance": 1e-9}}.
+    """
+
+    def __init__(
+        self,
+        *,
+        kinematics: str | Kinematics | None = None,
+        reducer: str | IdealReducer | None = None,
+        relaxation: str | Relaxation | None = None,
+        backend: str | SDPBackend | None = None,
+        options: Mapping[str, Mapping[str, Any]] | None = None,
+    ) -> None:
+        self._options = dict(options or {})
+        for role in self._options:
+            if role not in _ROLES:
+                raise unknown_name("kind of part", role, _ROLES)
+        self._kinematics = None if kinematics is None else self._create(Kinematics, kinematics)
+        self._backend = self._create(SDPBackend, DEFAULT_BACKEND if backend is None else backend)
+        self._reducer = None if reducer is None else self._create(IdealReducer, reducer)
+        choices = DEFAULT_RELAXATIONS if relaxation is None else (relaxation,)
+        self._relaxations: list[Relaxation] = [self._create(Relaxation, choice) for choice in choices]
+        if self._reducer and self._reducer.name != NO_REDUCER:
+            unfit = self._relaxations[0].name
+            self._relaxations = [part for part in self._relaxations if part.default_reducer]
+            if not self._relaxations:
+                fitting = [part.name for part in _installed_relaxations() if part.default_reducer]
+                raise UnsupportedError(
+                    f"The relaxation {unfit!r} uses no reducer. Leave out the reducer "
+                    f"{self._reducer.name!r}, or choose a relaxation that uses one: {', '.join(fitting)}."
+                )
+
+    def _create(self, interface: Any, choice: Any) -> Any:
+        return installed().create(interface, choice, self._options.get(interface.role))
+
+    def solve(
+        self,
+        robot: Robot | str | PathLike[str],
+        target: Any,
+        preferred: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        *,
+        objective: Any = "chordal",
+        scene: Scene | str | PathLike[str] | None = None,
+        gap: float = DEFAULT_GAP,
+        time_limit: float | None = None,
+        order: int | None = None,
+        branch: bool = True,
+    ) -> Solution:
+        """The globally best joint angles for a target, or the proof that there are none.
+
+        Args:
+            robot: A `Robot`, a catalogue name or a file.
+            target: A `Pose`, `Direction` or `Position`, or anything that a `Pose` is made from.
+            preferred: The angles to stay near. Zeros by default; they need not be within the limits.
+            weights: One for each joint, used as given. 1/n each by default.
+            objective: "chordal", "travel", or a polynomial in c1, s1 … as text or in SymPy.
+            scene: Obstacles, or their file.
+            gap: `optimal` means that no exact solution costs less than cost - gap.
+            time_limit: In seconds. The relaxation has a default.
+            order: The one level of the relaxation to use.
+            branch: Whether to split the joints' ranges where the relaxation is not tight.
+        """
+        if isinstance(robot, str | PathLike):
+            robot = load_robot(robot, kinematics=self._kinematics)
+        elif not isinstance(robot, Robot):
+            raise InputError(f"The robot must be a Robot, a name or a path, not a {type(robot).__name__}.")
+        problem = Problem(
+            robot, as_target(target), as_objective(robot, objective, preferred, weights), as_scene(scene)
+        )
+        return self.solve_problem(problem, Settings(gap, time_limit, order, branch))
+
+    def solve_problem(self, problem: Problem, settings: Settings) -> Solution:
+        """As `solve`, for values that are already made."""
+        from ik7core.search import search
+
+        return search(problem, settings, self.plan(problem))
+
+    def plan(self, problem: Problem) -> Plan:
+        """The parts that would solve a problem. Raises `UnsupportedError`, naming what would work, if none can."""
+        objections: list[str] = []
+        for relaxation in self._relaxations:
+            if objection := relaxation.objection(problem):
+                objections.append(
+                    f"The relaxation {relaxation.name!r} cannot solve this problem: {objection}."
+                )
+                continue
+            reducer = None
+            if relaxation.default_reducer:
+                reducer = self._reducer or self._create(IdealReducer, relaxation.default_reducer)
+            notes = tuple(f"{objection} {relaxation.name!r} is used instead." for objection in objections)
+            return Plan(self._kinematics, reducer, relaxation, self._backend, notes)
+        if able := [part.name for part in _installed_relaxations() if not part.objection(problem)]:
+            objections.append(f"Choose a relaxation that can: {', '.join(able)}.")
+        raise UnsupportedError(" ".join(objections))
+
+
+def _installed_relaxations() -> list[Relaxation]:
+    parts = [entry.part() for entry in installed().entries.values() if issubclass(entry.part, Relaxation)]
+    return [part for part in parts if not part.unavailable()]
+
+
+@cache
+def _default_pipeline() -> Pipeline:
+    return Pipeline()
+
+
+def solve(
+    robot: Robot | str | PathLike[str],
+    target: Any,
+    preferred: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    *,
+    objective: Any = "chordal",
+    scene: Scene | str | PathLike[str] | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+) -> Solution:
+    """The globally best joint angles for a target, or the proof that there are none.
+
+    This is `Pipeline().solve`, which describes the arguments.
+    """
+    return _default_pipeline().solve(
+        robot, target, preferred, weights, objective=objective, scene=scene, gap=gap, time_limit=time_limit
+    )

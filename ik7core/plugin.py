@@ -1,0 +1,38 @@
+"""The names for plugin authors, beside those in `ik7core`. The built-in plugins use no others."""
+
+from ik7core.errors import OutOfTimeError, unknown_name
+from ik7core.hookspecs import hookimpl
+from ik7core.interfaces.backend import Goal, SDPResult, SDPStatus
+from ik7core.interfaces.relaxation import Bound, Hierarchy, Region, Relaxed
+from ik7core.interfaces.sdp import SDP, Blocks
+from ik7core.model import transforms
+from ik7core.model.arrays import Array, Indices
+from ik7core.model.box import Box
+from ik7core.model.equations import Equations
+from ik7core.model.polynomial import Monomial, Polynomial
+from ik7core.model.problem import Problem
+from ik7core.model.robot import Link
+
+__all__ = [
+    "SDP",
+    "Array",
+    "Blocks",
+    "Bound",
+    "Box",
+    "Equations",
+    "Goal",
+    "Hierarchy",
+    "Indices",
+    "Link",
+    "Monomial",
+    "OutOfTimeError",
+    "Polynomial",
+    "Problem",
+    "Region",
+    "Relaxed",
+    "SDPResult",
+    "SDPStatus",
+    "hookimpl",
+    "transforms",
+    "unknown_name",
+]

@@ -1,0 +1,44 @@
+"""From the arguments that users pass to a checked problem."""
+
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ik7core.errors import InputError
+from ik7core.model.arrays import vector
+from ik7core.model.objective import Chordal, Objective, PolynomialObjective, Travel
+from ik7core.model.polynomial import Polynomial
+from ik7core.model.robot import Robot
+from ik7core.model.scene import NO_OBSTACLES, Scene
+from ik7core.reading.objectives import parse_polynomial
+from ik7core.reading.scenes import load_scene
+
+NAMED_OBJECTIVES = {objective.kind: objective for objective in (Chordal, Travel)}
+
+
+def as_objective(
+    robot: Robot, objective: Any, preferred: ArrayLike | None, weights: ArrayLike | None
+) -> Objective:
+    """From a name, a polynomial as text, as a `Polynomial` or in SymPy, or an `Objective`."""
+    if isinstance(objective, Objective):
+        if preferred is not None or weights is not None:
+            raise InputError("An Objective has its own preferred angles and weights; do not pass them too.")
+        return objective
+    n = robot.joint_count
+    preferred = np.zeros(n) if preferred is None else vector(preferred, n, "preferred")
+    if isinstance(objective, str) and objective in NAMED_OBJECTIVES:
+        weights = np.full(n, 1 / n) if weights is None else vector(weights, n, "weights")
+        return NAMED_OBJECTIVES[objective](preferred, weights)
+    polynomial = objective if isinstance(objective, Polynomial) else parse_polynomial(objective, n)
+    if weights is not None:
+        raise InputError("A polynomial objective takes no weights: write them into its coefficients.")
+    return PolynomialObjective(preferred, polynomial)
+
+
+def as_scene(scene: Scene | str | PathLike[str] | None) -> Scene:
+    """From a scene, its file, or None."""
+    if scene is None:
+        return NO_OBSTACLES
+    return scene if isinstance(scene, Scene) else load_scene(scene)

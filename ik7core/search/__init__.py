@@ -1,0 +1,1 @@
+"""Bound, extract, polish, tighten, branch."""

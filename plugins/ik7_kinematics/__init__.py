@@ -1,0 +1,9 @@
+"""The built-in robot formats."""
+
+from ik7core import Kinematics
+from ik7core.plugin import hookimpl
+
+
+@hookimpl
+def register_kinematics() -> list[type[Kinematics]]:
+    return []

@@ -1,0 +1,9 @@
+"""The built-in relaxations."""
+
+from ik7core import Relaxation
+from ik7core.plugin import hookimpl
+
+
+@hookimpl
+def register_relaxations() -> list[type[Relaxation]]:
+    return []
