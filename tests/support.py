@@ -1,0 +1,40 @@
+"""Robots, poses and reference answers that many tests share."""
+
+import json
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+import ik7core as ik7
+from ik7core.plugin import transforms
+
+DATA = Path(__file__).parent / "data"
+CATALOGUE = ("iiwa", "iiwa-offset", "panda", "generic")
+CASES = [json.loads(line) for line in (DATA / "poses.jsonl").read_text().splitlines()]
+
+
+@cache
+def robot_named(name):
+    if name == "quirks.urdf":
+        return ik7.load_robot(DATA / name, base="pedestal", tip="tcp")
+    return ik7.load_robot(name)
+
+
+def example_urdf(ending):
+    """The path of a URDF in the installed example-robot-data package."""
+    package = distribution("example-robot-data")
+    return next(Path(package.locate_file(file)) for file in package.files if str(file).endswith("/" + ending))
+
+
+def random_transform(rng, length=0.3):
+    return transforms.transform(Rotation.random(rng=rng).as_matrix(), rng.uniform(-length, length, 3))
+
+
+def random_arm(rng, joints=7):
+    """An arm of no special geometry, with limits that leave out 0, pass pi, span turns or are absent."""
+    middle, half = rng.uniform(-3, 3, joints), rng.choice([0.6, 1.5, 2.5, 3.0, 7.0, np.inf], joints)
+    frames = np.array([random_transform(rng) for _ in range(joints + 1)])
+    return ik7.Robot("random", tuple(f"j{i}" for i in range(joints)), frames, middle - half, middle + half)
