@@ -12,9 +12,13 @@ from ik7core.model.equations import Equations
 from ik7core.model.polynomial import Monomial, Polynomial
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Link
+from ik7core.reading.sections import Section, located
+from ik7core.reading.text import read_text
+from ik7core.reading.units import AngleUnit, LengthUnit
 
 __all__ = [
     "SDP",
+    "AngleUnit",
     "Array",
     "Blocks",
     "Bound",
@@ -23,6 +27,7 @@ __all__ = [
     "Goal",
     "Hierarchy",
     "Indices",
+    "LengthUnit",
     "Link",
     "Monomial",
     "OutOfTimeError",
@@ -32,7 +37,10 @@ __all__ = [
     "Relaxed",
     "SDPResult",
     "SDPStatus",
+    "Section",
     "hookimpl",
+    "located",
+    "read_text",
     "transforms",
     "unknown_name",
 ]

@@ -1,9 +1,10 @@
 """The built-in robot formats."""
 
+from ik7_kinematics.dh import DHKinematics
 from ik7core import Kinematics
 from ik7core.plugin import hookimpl
 
 
 @hookimpl
 def register_kinematics() -> list[type[Kinematics]]:
-    return []
+    return [DHKinematics]
