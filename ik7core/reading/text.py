@@ -33,7 +33,7 @@ def read_text(path: str | PathLike[str], what: str, max_bytes: int = MAX_FILE_BY
 
 
 def decode_text(data: bytes, name: str) -> str:
-    """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, without a byte-order mark and with \\n ending its lines."""
+    """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, without a byte-order mark or carriage returns."""
     encoding = _unicode_encoding(data)
     try:
         text = data.decode(encoding)

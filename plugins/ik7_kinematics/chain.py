@@ -7,6 +7,8 @@ import numpy as np
 from ik7core import InputError, Robot
 from ik7core.plugin import Array, Link
 
+MAX_JOINTS_BEFORE_LOCKING = 100
+
 
 class Chain:
     """A walk along fixed transforms and revolute joints, which notes the links that it passes."""
@@ -25,6 +27,10 @@ class Chain:
         """A joint about the current z axis."""
         if not lower <= upper:
             raise InputError(f"Joint {name!r} has its lower limit above its upper one. Swap them.")
+        if len(self._names) >= MAX_JOINTS_BEFORE_LOCKING:
+            raise InputError(
+                f"The chain has more than {MAX_JOINTS_BEFORE_LOCKING} joints, far past the limit."
+            )
         self._names.append(name)
         self._limits.append((lower, upper))
         self._frames.append(self._since_joint)

@@ -1,0 +1,41 @@
+"""Numbers as people type and paste them."""
+
+import re
+
+from ik7core.errors import InputError
+from ik7core.model.arrays import Array, finite
+
+MAX_CHARACTERS = 10_000
+
+_NUMBER = re.compile(
+    r"[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|nan|inf|infinity)", re.IGNORECASE
+)
+_WRAPPERS = re.compile(r"\b(?:(?:np|numpy)\.)?(?:array|float64)(?=\()|[][(){}]")
+_MINUS_SIGNS = str.maketrans("−–", "--")
+
+
+def parse_vector(text: str, name: str, *counts: int) -> Array:
+    """Numbers between commas, semicolons or spaces, in any brackets. There must be one of `counts` many."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"{name} is longer than the limit of {MAX_CHARACTERS:,} characters.")
+    bare = _WRAPPERS.sub(" ", text.translate(_MINUS_SIGNS)).strip().rstrip(",;")
+    fields = re.split("[,;]", bare) if bare else []
+    if not all(field.strip() for field in fields):
+        raise InputError(f"{name} has a gap where a number should be: {text[:80]!r}.")
+    words = [word for field in fields for word in field.split()]
+    for word in words:
+        if not (word.isascii() and _NUMBER.fullmatch(word)):
+            raise InputError(f"{name} holds {word[:50]!r}, which is not a number such as -0.25 or 1e-3.")
+    if _has_decimal_commas(bare):
+        raise InputError(f"{name} seems to have decimal commas: {text[:80]!r}. Write 0.5, not 0,5.")
+    if counts and len(words) not in counts:
+        needed = " or ".join(map(str, counts))
+        raise InputError(f"{name} needs {needed} number{'s' * (counts != (1,))}, not {len(words)}.")
+    return finite([float(word) for word in words], name)
+
+
+def _has_decimal_commas(text: str) -> bool:
+    """Whether it is like "0,4 1", which could be the three numbers 0, 4 and 1, or the two 0.4 and 1."""
+    groups = re.split(r"[;\s]+", text)
+    decimals = [group for group in groups if "," in group]
+    return len(groups) > 1 and bool(decimals) and all(re.fullmatch(r"[-+]?\d+,\d+", d) for d in decimals)
