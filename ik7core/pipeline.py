@@ -158,8 +158,7 @@ class Pipeline:
 
 
 def _installed_relaxations() -> list[Relaxation]:
-    parts = [entry.part() for entry in installed().entries.values() if issubclass(entry.part, Relaxation)]
-    return [part for part in parts if not part.unavailable()]
+    return installed().available(Relaxation)
 
 
 @cache
