@@ -1,8 +1,11 @@
 """The names for plugin authors, beside those in `ik7core`. The built-in plugins use no others."""
 
 from ik7core.errors import OutOfTimeError, unknown_name
+from ik7core.extras import missing_package
 from ik7core.hookspecs import hookimpl
 from ik7core.interfaces.backend import Goal, SDPResult, SDPStatus
+from ik7core.interfaces.conic import ConicProgram, ConicResult
+from ik7core.interfaces.conic_backend import ConicBackend
 from ik7core.interfaces.relaxation import Bound, Hierarchy, Region, Relaxed
 from ik7core.interfaces.sdp import SDP, Blocks
 from ik7core.model import transforms
@@ -23,6 +26,9 @@ __all__ = [
     "Blocks",
     "Bound",
     "Box",
+    "ConicBackend",
+    "ConicProgram",
+    "ConicResult",
     "Equations",
     "Goal",
     "Hierarchy",
@@ -40,6 +46,7 @@ __all__ = [
     "Section",
     "hookimpl",
     "located",
+    "missing_package",
     "read_text",
     "transforms",
     "unknown_name",

@@ -1,0 +1,70 @@
+"""The part of a backend that is the same for every conic solver."""
+
+import time
+from abc import abstractmethod
+from concurrent.futures import Future
+from dataclasses import replace
+from threading import TIMEOUT_MAX, Event, Thread
+from typing import ClassVar
+
+from ik7core.errors import IK7Error
+from ik7core.interfaces.backend import Goal, SDPBackend, SDPResult, SDPStatus
+from ik7core.interfaces.conic import ConicForm, ConicProgram, ConicResult, Layout
+from ik7core.interfaces.sdp import SDP
+
+_GRACE_SECONDS = 0.25
+"""How long a solver may take to stop by itself before it is left behind."""
+
+
+class ConicBackend(SDPBackend):
+    """A backend on an outside solver. Only `solve_conic` must be written.
+
+    This class converts the SDP and the answer, turns the solver's exceptions into `FAILED`, computes a ray
+    where the solver gives none, and returns on time or on Ctrl-C even if the solver does not.
+    """
+
+    layout: ClassVar[Layout] = "lower"
+
+    @abstractmethod
+    def solve_conic(self, program: ConicProgram, goal: Goal, abandoned: Event) -> ConicResult:
+        """Call the solver. This runs in a thread of its own; `abandoned` is set once nobody waits for it."""
+
+    def solve(self, sdp: SDP, goal: Goal) -> SDPResult:
+        deadline = time.monotonic() + goal.seconds
+        form = ConicForm(sdp, self.layout)
+        if evident := form.evident_result():
+            return evident
+        result = form.recover(self._run(form.program(), goal, deadline))
+        if result.status == SDPStatus.INFEASIBLE and result.block_multipliers is None:
+            found = self._run(form.ray_program(), goal, deadline)
+            result = form.recover(replace(found, status=SDPStatus.INFEASIBLE))
+            if result.block_multipliers is None:
+                status = SDPStatus.LIMIT if found.status == SDPStatus.LIMIT else SDPStatus.FAILED
+                return SDPResult(status, message="It reported infeasibility, but no ray proves it.")
+        return result
+
+    def _run(self, program: ConicProgram, goal: Goal, deadline: float) -> ConicResult:
+        seconds = deadline - time.monotonic()
+        if seconds <= 0:
+            return ConicResult(SDPStatus.LIMIT)
+        outcome: Future[ConicResult] = Future()
+        abandoned = Event()
+
+        def work() -> None:
+            try:
+                outcome.set_result(self.solve_conic(program, replace(goal, seconds=seconds), abandoned))
+            except (IK7Error, KeyboardInterrupt) as error:
+                outcome.set_exception(error)
+            except BaseException as error:  # A panic in Rust is no Exception.
+                outcome.set_result(ConicResult(SDPStatus.FAILED, message=f"{type(error).__name__}: {error}"))
+
+        # Python handles Ctrl-C only in the main thread, and only outside compiled code.
+        thread = Thread(target=work, name=f"ik7 {self.name}", daemon=True)
+        thread.start()
+        try:
+            return outcome.result(min(seconds + _GRACE_SECONDS, TIMEOUT_MAX))
+        except TimeoutError:
+            return ConicResult(SDPStatus.LIMIT)
+        finally:
+            abandoned.set()
+            thread.join(_GRACE_SECONDS)
