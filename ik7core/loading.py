@@ -5,7 +5,7 @@ import os
 from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -52,8 +52,10 @@ def load_robot(
         name: float(vector([value], 1, f"The value of locked {name!r}")[0])
         for name, value in (locked or {}).items()
     }
-    path, reader = _find(source, kinematics)
-    robot = reader.load(path, _name(base), _name(tip), {str(name): value for name, value in values.items()})
+    reader = reader_of(source, kinematics)
+    robot = reader.load(
+        _path_of(source), _name(base), _name(tip), {str(name): value for name, value in values.items()}
+    )
     if robot.joint_count > MAX_JOINTS:
         raise InputError(
             f"{source}: the chain has {robot.joint_count} joints, past the limit of {MAX_JOINTS}. "
@@ -63,10 +65,16 @@ def load_robot(
     return robot
 
 
-def prismatic_joints(source: str | PathLike[str], kinematics: str | Kinematics | None) -> Collection[str]:
+def reader_of(
+    source: str | PathLike[str], choice: str | Kinematics | None, options: Mapping[str, Any] | None = None
+) -> Kinematics:
+    """The chosen `Kinematics`, or else the one that fits a robot's file."""
+    return installed().create(Kinematics, choice or _format_of(_path_of(source)), options)
+
+
+def prismatic_joints(source: str | PathLike[str], reader: Kinematics) -> Collection[str]:
     """The joints of a robot's file whose locked values are lengths."""
-    path, reader = _find(source, kinematics)
-    return reader.prismatic_joints(path) if isinstance(reader, HasPrismaticJoints) else ()
+    return reader.prismatic_joints(_path_of(source)) if isinstance(reader, HasPrismaticJoints) else ()
 
 
 def _name(link: object) -> str | None:
@@ -74,22 +82,20 @@ def _name(link: object) -> str | None:
     return None if link is None else str(link)
 
 
-def _find(source: str | PathLike[str], kinematics: str | Kinematics | None) -> tuple[Path, Kinematics]:
+def _path_of(source: str | PathLike[str]) -> Path:
     if not isinstance(source, str | PathLike):
         raise InputError(f"A robot is loaded from a name or a path, not from a {type(source).__name__}.")
     catalogue = installed().robots
     path = catalogue[source] if source in catalogue else Path(os.path.expanduser(source))
     if not os.path.exists(path):
         raise _missing(path, catalogue)
-    return path, installed().create(Kinematics, kinematics or _reader_of(path))
+    return path
 
 
 def _missing(path: Path, catalogue: Collection[str]) -> InputError:
     if not path.suffix and len(path.parts) == 1:
-        return InputError(
-            f"{unknown_name('robot', path.name, catalogue)} Or give the path of a robot's file."
-        )
-    message = f"The robot file {path} does not exist. Give the path of your own URDF or D-H table."
+        return InputError(f"{unknown_name('robot', path.name, catalogue)} Or give a file's path.")
+    message = f"The robot file {path} does not exist. Give the path of your URDF or D-H table."
     try:
         neighbours = os.listdir(path.parent)
     except (OSError, ValueError):
@@ -99,7 +105,7 @@ def _missing(path: Path, catalogue: Collection[str]) -> InputError:
     return InputError(f"{message} These robots need no file: {', '.join(catalogue)}.")
 
 
-def _reader_of(path: Path) -> str:
+def _format_of(path: Path) -> str:
     """The name of the `Kinematics` with the longest ending that fits, or else of one that fits the content."""
     fits = [
         (suffix, entry.part.name)
@@ -113,9 +119,10 @@ def _reader_of(path: Path) -> str:
         file_name = ".urdf" if text.lstrip().startswith("<") else ".toml" if "=" in text else file_name
     fits = [(suffix, name) for suffix, name in fits if file_name.endswith(suffix.lower())]
     if not fits:
+        names = ", ".join(installed().names(Kinematics))
         raise InputError(
-            f"The format of {path} is not known: it is neither a URDF nor a D-H table in TOML by its ending or "
-            f"its content. Name it with --kinematics: {', '.join(installed().names(Kinematics))}."
+            f"The format of {path} is not known: it is not XML like a URDF, nor TOML like a D-H table. "
+            f"Name it with --kinematics: {names}.{installed().lost_names()}"
         )
     return max(fits, key=lambda fit: len(fit[0]))[1]
 

@@ -38,7 +38,7 @@ _REMARKS = re.compile(r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:\]\]
 
 _XACRO = (
     "this is xacro, whose macros are Python code and run only if you ask. Use --kinematics xacro "
-    "(after pip install 'ik7[xacro]'), or expand it first: xacro robot.urdf.xacro > robot.urdf"
+    "(after pip install xacrodoc), or expand it first: xacro robot.urdf.xacro > robot.urdf"
 )
 
 

@@ -1,11 +1,10 @@
 """Xacro files."""
 
-from importlib.util import find_spec
 from pathlib import Path
 
 from ik7_kinematics.urdf.reader import URDFKinematics
 from ik7core import InputError
-from ik7core.plugin import read_text
+from ik7core.plugin import missing_package, read_text
 
 
 class XacroKinematics(URDFKinematics):
@@ -25,7 +24,7 @@ class XacroKinematics(URDFKinematics):
         }
 
     def unavailable(self) -> str | None:
-        return None if find_spec("xacrodoc") else "xacrodoc is missing. Run: pip install 'ik7[xacro]'"
+        return missing_package("xacrodoc")
 
     def _text(self, path: Path) -> str:
         from xacrodoc import XacroDoc

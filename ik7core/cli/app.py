@@ -1,0 +1,63 @@
+"""The commands, put together."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from ik7core.cli.groups import with_groups
+from ik7core.cli.output import BAD_INPUT, diagnostics_on_stderr, tell
+from ik7core.errors import IK7Error
+
+COMMANDS = [
+    "solve",
+    "fk",
+    "robots",
+    "plugins",
+]
+"""Each is a function in the module of the same name. It sets an exit code by raising `typer.Exit`."""
+
+
+def run(arguments: Sequence[str] | None) -> int:
+    try:
+        with diagnostics_on_stderr():
+            _app()(args=arguments, prog_name="ik7")
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except IK7Error as error:
+        tell(f"Error: {error}")
+        return BAD_INPUT
+    return 0
+
+
+def _app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_top)
+    for name in COMMANDS:
+        app.command(name)(with_groups(getattr(import_module(f"ik7core.cli.{name}"), name)))
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ik7 {version('ik7')}")
+        raise typer.Exit
+
+
+def _top(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Inverse kinematics with a proof: the globally best joint angles, or that there are none.
+
+    A vector is one argument, such as --position 0.5,0,-0.4.
+    """

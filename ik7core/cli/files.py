@@ -1,0 +1,61 @@
+"""Output files that appear whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+
+from ik7core.errors import InputError
+
+
+def check_writable(path: Path, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Refuse, before any work is done, a path that cannot be written or that is one of the inputs."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the name of a file in it.")
+        if path.exists():
+            if any(source and os.path.exists(source) and path.samefile(source) for source in inputs):
+                raise InputError(f"{path} is an input of this command. Choose another name for the output.")
+            if not os.access(path, os.W_OK):
+                raise InputError(f"{path} is read-only. Choose another name for the output.")
+        if not _is_stream(path):
+            draft = _draft_beside(path.resolve())
+            draft.touch(exist_ok=False)
+            draft.unlink()
+    except (OSError, RuntimeError) as error:
+        raise _unwritable(path, error) from None
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """Replace a file's content. If that fails or is interrupted, the old content stays."""
+    try:
+        if _is_stream(path):
+            path.write_text(text, encoding="utf-8")
+            return
+        destination = path.resolve()
+        draft = _draft_beside(destination)
+        try:
+            with draft.open("x", encoding="utf-8") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(destination)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device is written to, never replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _draft_beside(path: Path) -> Path:
+    return path.with_name(f".ik7-{secrets.token_hex(6)}.tmp")
+
+
+def _unwritable(path: Path, error: Exception) -> InputError:
+    missing = isinstance(error, FileNotFoundError)
+    reason = "its folder does not exist" if missing else getattr(error, "strerror", None) or error
+    return InputError(f"{path} cannot be written: {reason}. Choose another place.")

@@ -1,0 +1,190 @@
+"""The options that commands share. A command takes a group as one parameter, as `groups` describes."""
+
+import warnings
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ik7core.errors import IK7Warning, InputError
+from ik7core.interfaces.kinematics import Kinematics
+from ik7core.loading import load_robot, prismatic_joints, reader_of
+from ik7core.model.arrays import Array
+from ik7core.model.objective import Objective
+from ik7core.model.problem import DEFAULT_GAP, Settings
+from ik7core.model.robot import Robot
+from ik7core.model.scene import Scene
+from ik7core.pipeline import Pipeline
+from ik7core.posing import as_objective, as_scene
+from ik7core.reading.units import AngleUnit, LengthUnit
+from ik7core.reading.vectors import parse_vector
+
+_LIKELY_DEGREES = 13
+"""Above two turns, if read as radians."""
+
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object, in metres and radians.")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Units:
+    """The units of what is typed, and of what is printed for people."""
+
+    length_unit: Annotated[LengthUnit, Option(case_sensitive=False, help="Of typed and printed lengths.")] = (
+        LengthUnit.M
+    )
+    angle_unit: Annotated[AngleUnit, Option(case_sensitive=False, help="Of typed and printed angles.")] = (
+        AngleUnit.RAD
+    )
+
+    def lengths(self, text: str, flag: str, count: int) -> Array:
+        """A typed vector, in metres."""
+        return self.length_unit.to_metres(parse_vector(text, flag, count))
+
+    def angles(self, text: str, flag: str, count: int) -> Array:
+        """A typed vector, in radians."""
+        angles = parse_vector(text, flag, count)
+        largest = abs(angles).max()
+        if self.angle_unit is AngleUnit.RAD and largest > _LIKELY_DEGREES:
+            doubt = f"{flag} holds {largest:g}, read as radians. For degrees, add --angle-unit deg."
+            warnings.warn(doubt, IK7Warning, stacklevel=2)
+        return self.angle_unit.to_radians(angles)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PluginOptions:
+    """The options of the parts."""
+
+    option: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ROLE.KEY=VALUE",
+            help="An option of a part, such as backend.max_iterations=50. Repeatable.",
+        ),
+    ] = None
+
+    def by_role(self) -> dict[str, dict[str, str]]:
+        """As `Pipeline` takes them. The registry converts the text to the type that the part asks for."""
+        options: dict[str, dict[str, str]] = {}
+        for text in self.option or ():
+            name, equals, value = text.partition("=")
+            role, _, key = name.strip().partition(".")
+            if not (equals and role and key):
+                raise InputError(
+                    f"--option needs ROLE.KEY=VALUE, such as backend.max_iterations=50, not {text!r}."
+                )
+            options.setdefault(role, {})[key.replace("-", "_")] = value
+        return options
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobotOptions:
+    """Which chain of which robot."""
+
+    robot: Annotated[str, Argument(metavar="ROBOT", help="A name from `ik7 robots`, a URDF or a D-H table.")]
+    base: Annotated[
+        str | None, Option(metavar="LINK", help="The chain's first link. By default the root.")
+    ] = None
+    tip: Annotated[str | None, Option(metavar="LINK", help="The chain's last link.")] = None
+    lock: Annotated[list[str] | None, Option(metavar="JOINT=VALUE", help="Hold a joint. Repeatable.")] = None
+    kinematics: Annotated[
+        str | None, Option(metavar="NAME", help="The reader of ROBOT. By default its ending selects one.")
+    ] = None
+    units: Units
+    plugin_options: PluginOptions
+
+    def load(self) -> Robot:
+        return load_robot(
+            self.robot, base=self.base, tip=self.tip, locked=self._locked(), kinematics=self.reader
+        )
+
+    @cached_property
+    def reader(self) -> Kinematics:
+        return reader_of(self.robot, self.kinematics, self.plugin_options.by_role().get(Kinematics.role))
+
+    def unit_of(self, joint: str) -> LengthUnit | AngleUnit:
+        """The unit in which a locked joint's value is typed."""
+        return self.units.length_unit if joint in self._prismatic else self.units.angle_unit
+
+    @cached_property
+    def _prismatic(self) -> Collection[str]:
+        return prismatic_joints(self.robot, self.reader)
+
+    def _locked(self) -> dict[str, float]:
+        locked: dict[str, float] = {}
+        for text in self.lock or ():
+            joint, _, typed = (part.strip() for part in text.rpartition("="))
+            if not joint:
+                raise InputError(f"--lock needs JOINT=VALUE, such as elbow=0.5, not {text!r}.")
+            if joint in locked:
+                raise InputError(f"--lock names the joint {joint!r} twice. Keep one.")
+            value, unit = float(parse_vector(typed, f"--lock {joint}", 1)[0]), self.unit_of(joint)
+            locked[joint] = unit.to_metres(value) if isinstance(unit, LengthUnit) else unit.to_radians(value)
+        return locked
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaskOptions:
+    """What to minimise and what to avoid."""
+
+    objective: Annotated[
+        str, Option(metavar="NAME-OR-POLYNOMIAL", help='chordal, travel, or such as "2 - c1*c2 - s4^2".')
+    ] = "chordal"
+    preferred: Annotated[
+        str | None, Option(metavar="Q", help="The angles to stay near. By default zeros.")
+    ] = None
+    weights: Annotated[str | None, Option(metavar="W", help="One for each joint. By default 1/n each.")] = (
+        None
+    )
+    scene: Annotated[Path | None, Option(metavar="FILE", help="Obstacles, in TOML.")] = None
+    units: Units
+
+    def read_objective(self, robot: Robot) -> Objective:
+        n = robot.joint_count
+        preferred = None if self.preferred is None else self.units.angles(self.preferred, "--preferred", n)
+        weights = None if self.weights is None else parse_vector(self.weights, "--weights", n)
+        return as_objective(robot, self.objective.strip(), preferred, weights)
+
+    def read_scene(self) -> Scene:
+        return as_scene(self.scene)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartOptions:
+    """The parts of the pipeline."""
+
+    reducer: Annotated[str | None, Option(metavar="NAME", help="See `ik7 plugins`.")] = None
+    relaxation: Annotated[
+        str | None, Option(metavar="NAME", help="By default half-angle, or moment where that cannot do.")
+    ] = None
+    backend: Annotated[str | None, Option(metavar="NAME", help="The SDP solver. By default native.")] = None
+    plugin_options: PluginOptions
+
+    def pipeline(self, kinematics: Kinematics | None = None) -> Pipeline:
+        """Pass `RobotOptions.reader`, so that a reducer gets that reader's equations."""
+        options = self.plugin_options.by_role()
+        options.pop(Kinematics.role, None)
+        return Pipeline(
+            kinematics=kinematics,
+            reducer=self.reducer,
+            relaxation=self.relaxation,
+            backend=self.backend,
+            options=options,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchOptions:
+    """When a search stops."""
+
+    gap: Annotated[float, Option(metavar="G", help="How far below an optimal cost the bound may be.")] = (
+        DEFAULT_GAP
+    )
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="For each pose.")] = None
+    order: Annotated[int | None, Option(metavar="N", help="Use only this level of the relaxation.")] = None
+    no_branch: Annotated[bool, Option("--no-branch", help="Never split the joints' ranges.")] = False
+
+    def settings(self) -> Settings:
+        return Settings(self.gap, self.time_limit, self.order, not self.no_branch)

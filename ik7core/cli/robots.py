@@ -1,0 +1,47 @@
+"""`ik7 robots`."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from ik7core.cli.options import AsJson
+from ik7core.cli.output import print_json, print_table, stdout_reserved
+from ik7core.errors import IK7Error
+from ik7core.loading import load_robot
+from ik7core.registry import installed
+
+
+def robots(as_json: AsJson = False) -> None:
+    """List the robots that need no file."""
+    with stdout_reserved():
+        entries = [_entry(name, path) for name, path in sorted(installed().robots.items())]
+    if as_json:
+        print_json({"robots": entries})
+        return
+    rows = [
+        (e["name"], "", e["error"], "")
+        if e["error"]
+        else (e["name"], str(e["joints"]), e["title"], e["source"])
+        for e in entries
+    ]
+    print_table(("Name", "Joints", "Robot", "Source"), rows, right=(1,))
+
+
+def _entry(name: str, path: Path) -> dict[str, Any]:
+    """A robot that does not load is listed with its error, and does not hide the others."""
+    entry: dict[str, Any] = {"name": name, "file": str(path)}
+    try:
+        robot = load_robot(name)
+    except IK7Error as error:
+        absent = dict.fromkeys(("title", "source", "joints", "joint_names", "lower", "upper"))
+        return {**entry, **absent, "error": str(error)}
+    return {
+        **entry,
+        "title": robot.name,
+        "source": robot.source,
+        "joints": robot.joint_count,
+        "joint_names": list(robot.joint_names),
+        "lower": [limit if math.isfinite(limit) else None for limit in robot.lower.tolist()],
+        "upper": [limit if math.isfinite(limit) else None for limit in robot.upper.tolist()],
+        "error": None,
+    }
