@@ -82,7 +82,7 @@ def _converted(value: Any, annotation: Any, label: str) -> Any:
 
 
 def _as_kind(value: Any, kind: Any) -> Any:
-    """Raises `ValueError` or `KeyError` for a value of another kind. Unusual kinds are the part's to check."""
+    """Raises `ValueError` or `KeyError` for a value of another kind. Unusual kinds are not checked."""
     if choices := _choices(kind):
         return value if value in list(choices.values()) else choices[str(value)]
     if not _wording(kind):

@@ -1,0 +1,105 @@
+"""The suite for readers of robot descriptions."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+import pytest
+from numpy.typing import ArrayLike
+
+from ik7core.errors import InputError
+from ik7core.interfaces.kinematics import Kinematics
+from ik7core.model.problem import Problem
+from ik7core.model.robot import Robot
+from ik7core.model.target import Pose
+from ik7core.posing import as_objective
+from ik7core.testing.part import PartSuite
+from ik7core.testing.samples import poses, relative_value
+
+
+class KinematicsSuite(PartSuite):
+    """Checks a `Kinematics` on one file of its format."""
+
+    interface = Kinematics
+
+    example: ClassVar[Path]
+    """A file of an arm with at least two joints."""
+    base: ClassVar[str | None] = None
+    tip: ClassVar[str | None] = None
+    known_poses: ClassVar[Sequence[tuple[ArrayLike, ArrayLike]]] = ()
+    """Pairs of angles and the 4x4 pose that they reach, from a source other than the reader."""
+
+    @pytest.fixture
+    def robot(self, subject: Kinematics) -> Robot:
+        return subject.load(Path(self.example), self.base, self.tip, {})
+
+    def test_claims_the_ending_of_its_files(self, subject: Kinematics) -> None:
+        assert isinstance(subject.suffixes, tuple), 'The suffixes must be a tuple, such as (".arm",).'
+        assert str(self.example).lower().endswith(tuple(suffix.lower() for suffix in subject.suffixes))
+
+    def test_reaches_the_known_poses(self, robot: Robot) -> None:
+        if not self.known_poses:
+            pytest.skip("Set known_poses: nothing else shows that the file is read as its format means it.")
+        for q, pose in self.known_poses:
+            assert np.abs(robot.forward(q) - np.asarray(pose)).max() <= 1e-9, f"The pose at {q} is wrong."
+
+    def test_forward_is_that_of_the_frames(self, subject: Kinematics, robot: Robot) -> None:
+        for q, pose in poses(robot, 10):
+            assert np.abs(subject.forward(robot, q) - pose).max() <= 1e-9, (
+                "Proofs would be about another arm."
+            )
+
+    def test_jacobian_is_the_derivative_of_forward(self, subject: Kinematics, robot: Robot) -> None:
+        step = 1e-6
+        for q, pose in poses(robot, 5):
+            columns = []
+            for nudge in step * np.eye(robot.joint_count):
+                rate = (subject.forward(robot, q + nudge) - subject.forward(robot, q - nudge)) / (2 * step)
+                spin = rate[:3, :3] @ pose[:3, :3].T
+                columns.append([*rate[:3, 3], spin[2, 1], spin[0, 2], spin[1, 0]])
+            jacobian = subject.jacobian(robot, q)
+            assert jacobian.shape == (6, robot.joint_count)
+            assert np.abs(jacobian - np.transpose(columns)).max() <= 1e-6, (
+                "The Jacobian must give the tip's linear, then angular velocity, in base axes."
+            )
+
+    def test_folds_a_locked_joint_into_the_frames(self, subject: Kinematics, robot: Robot) -> None:
+        ((q, pose),) = poses(robot, 1)
+        for j, name in enumerate(robot.joint_names):
+            locked = subject.load(Path(self.example), self.base, self.tip, {name: float(q[j])})
+            assert locked.joint_names == robot.joint_names[:j] + robot.joint_names[j + 1 :]
+            assert np.abs(locked.forward(np.delete(q, j)) - pose).max() <= 1e-9, (
+                f"Locking {name} moves the tip."
+            )
+
+    def test_refuses_names_that_do_not_exist(self, subject: Kinematics) -> None:
+        path, wrong = Path(self.example), "no such name"
+        for base, tip, locked in (
+            (wrong, self.tip, {}),
+            (self.base, wrong, {}),
+            (self.base, self.tip, {wrong: 0.0}),
+        ):
+            with pytest.raises(InputError):
+                subject.load(path, base, tip, locked)
+
+    @pytest.mark.parametrize(
+        "content", [b"", b"<<< no robot = [", bytes(range(256))], ids=["empty", "text", "binary"]
+    )
+    def test_refuses_a_bad_file(self, subject: Kinematics, content: bytes, tmp_path: Path) -> None:
+        path = tmp_path / Path(self.example).name
+        path.write_bytes(content)
+        with pytest.raises(InputError):
+            subject.load(path, None, None, {})
+
+    @pytest.mark.parametrize("exact", [False, True])
+    def test_equations_tell_solutions_from_others(
+        self, subject: Kinematics, robot: Robot, exact: bool
+    ) -> None:
+        (q, pose), (elsewhere, _) = poses(robot, 2)
+        problem = Problem(robot, Pose(pose), as_objective(robot, "chordal", None, None))
+        polynomials = subject.equations(problem, exact).polynomials
+        assert max(relative_value(p, q) for p in polynomials) <= 1e-7, "An equation is false at a solution."
+        assert max(relative_value(p, elsewhere) for p in polynomials) > 1e-4, "The equations hold anywhere."
+        if exact:
+            assert not any(isinstance(value, float) for p in polynomials for value in p.terms.values())
