@@ -1,7 +1,6 @@
 """Four parts, composed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from functools import cache
 from os import PathLike
 from typing import Any
@@ -14,7 +13,6 @@ from ik7core.interfaces.kinematics import Kinematics
 from ik7core.interfaces.reducer import IdealReducer
 from ik7core.interfaces.relaxation import Relaxation
 from ik7core.loading import load_robot
-from ik7core.model.equations import Equations
 from ik7core.model.problem import DEFAULT_GAP, Problem, Settings
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Scene
@@ -22,40 +20,15 @@ from ik7core.model.solution import Solution
 from ik7core.model.target import as_target
 from ik7core.posing import as_objective, as_scene
 from ik7core.registry import installed
+from ik7core.search.plan import NO_REDUCER, Plan
+from ik7core.search.run import search
 
 DEFAULT_RELAXATIONS = ("half-angle", "moment")
 """Where none is chosen, the first of these that can solve the problem is used."""
 
 DEFAULT_BACKEND = "native"
-NO_REDUCER = "none"
 
 _ROLES = ("kinematics", "reducer", "relaxation", "backend")
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The parts that solve one problem."""
-
-    kinematics: Kinematics | None
-    reducer: IdealReducer | None
-    relaxation: Relaxation
-    backend: SDPBackend
-    notes: tuple[str, ...] = field(default=())
-
-    @property
-    def names(self) -> dict[str, str]:
-        reducer = self.reducer.name if self.reducer else NO_REDUCER
-        return {"reducer": reducer, "relaxation": self.relaxation.name, "backend": self.backend.name}
-
-    def equations(self, problem: Problem, seconds: float) -> Equations | None:
-        """The reduced equations, if the relaxation takes any."""
-        if self.reducer is None:
-            return None
-        if self.kinematics is None:
-            return self.reducer.reduce(
-                Equations.of_chain(problem.robot, problem.target, self.reducer.exact), seconds
-            )
-        return self.reducer.reduce(self.kinematics.equations(problem, self.reducer.exact), seconds)
 
 
 class Pipeline:
@@ -134,8 +107,6 @@ class Pipeline:
 
     def solve_problem(self, problem: Problem, settings: Settings) -> Solution:
         """As `solve`, for values that are already made."""
-        from ik7core.search import search
-
         return search(problem, settings, self.plan(problem))
 
     def plan(self, problem: Problem) -> Plan:

@@ -1,5 +1,6 @@
 """The names for plugin authors, beside those in `ik7core`. The built-in plugins use no others."""
 
+from ik7core.compiled import clock, kernel
 from ik7core.errors import OutOfTimeError, unknown_name
 from ik7core.extras import missing_package
 from ik7core.hookspecs import hookimpl
@@ -44,7 +45,9 @@ __all__ = [
     "SDPResult",
     "SDPStatus",
     "Section",
+    "clock",
     "hookimpl",
+    "kernel",
     "located",
     "missing_package",
     "read_text",

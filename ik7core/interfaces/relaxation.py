@@ -1,5 +1,6 @@
 """From a problem to SDPs, and back to angles and bounds."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -62,7 +63,7 @@ class Relaxed(ABC):
 
     @abstractmethod
     def evidence(self, bound: Bound) -> dict[str, Any]:
-        """A certificate's proof of the bound, as JSON values. Its `method` names the checker."""
+        """A certificate's proof of the bound, as JSON values and arrays. Its `method` names the checker."""
 
 
 class Hierarchy(ABC):
@@ -70,6 +71,10 @@ class Hierarchy(ABC):
 
     levels: Sequence[int]
     """The levels that the search climbs before it branches, weakest first."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about how it was prepared."""
+    deadline: float = math.inf
+    """Set by the search. Past this `time.monotonic()`, a long `relax` should raise `OutOfTimeError`."""
 
     @abstractmethod
     def relax(self, region: Region, level: int) -> Relaxed:

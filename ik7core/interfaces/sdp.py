@@ -28,6 +28,12 @@ class Blocks:
     columns: Indices
     values: Array
 
+    def __post_init__(self) -> None:
+        _make_plain(self, ("sizes", "slots", "starts", "columns"), np.int64)
+        _make_plain(self, ("values",), np.float64)
+        if not len(self.values) == len(self.columns) == self.starts[-1] or self.sizes @ self.sizes != len(self.slots):
+            raise ValueError("The arrays of these blocks do not fit together.")
+
     @classmethod
     def from_patterns(cls, blocks: Sequence[tuple[Indices, "Array | csr_array"]]) -> "Blocks":
         """From pairs (pattern, forms), each of which stands for the matrix (forms @ y)[pattern]."""
@@ -100,6 +106,26 @@ class SDP:
     posed_as: Literal["moments", "gram"] = "moments"
     """Which of the two programs a solver should take as its primal. The answer is the same."""
 
+    def __post_init__(self) -> None:
+        names = ("cost", "equalities", "rhs", "magnitudes", "equality_errors", "block_errors")
+        _make_plain(self, names if self.centre is None else (*names, "centre"), np.float64)
+        rows, columns = self.equalities.shape
+        centre = self.cost if self.centre is None else self.centre
+        if not (
+            len(self.cost) == len(self.magnitudes) == len(centre) == columns > self.blocks.columns.max()
+            and len(self.rhs) == len(self.equality_errors) == rows
+            and len(self.block_errors) == len(self.blocks.sizes)
+        ):
+            raise ValueError("The arrays of this SDP do not fit together.")
+
     @property
     def variable_count(self) -> int:
         return len(self.cost)
+
+
+def _make_plain(owner: object, names: Sequence[str], dtype: type) -> None:
+    """Compiled code is compiled anew for each kind of array, so give it only one kind."""
+    for name in names:
+        array = getattr(owner, name)
+        if not (type(array) is np.ndarray and array.dtype == dtype and array.flags.carray):
+            object.__setattr__(owner, name, np.array(array, dtype=dtype, order="C"))

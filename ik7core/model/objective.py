@@ -52,6 +52,10 @@ class Objective(ABC):
         """A polynomial that is nowhere in the box above the cost, and is close to it at `anchor`."""
         return self.periodic
 
+    def slack(self, box: Box, anchor: Array, q: Array) -> Array:
+        """Each joint's share of what that minorant misses of the cost at q."""
+        return np.zeros(len(q))
+
     @abstractmethod
     def to_json(self) -> dict[str, Any]: ...
 
@@ -113,13 +117,19 @@ class Travel(WeightedObjective):
         )
 
     def minorant(self, box: Box, anchor: Array) -> Polynomial:
-        terms: dict[Monomial, float] = {(): 0.0}
-        columns = np.array([self.weights, self.preferred, box.lower, box.upper, box.nearest(anchor)])
-        for j, (weight, *shape) in enumerate(columns.T.tolist()):
-            constant, cosine, sine = sinusoid_below_square(*shape)
-            terms[()] += weight * constant
-            terms[2 * j,], terms[2 * j + 1,] = weight * cosine, weight * sine
+        sinusoids = self._sinusoids(box, anchor)
+        terms: dict[Monomial, float] = {(): math.fsum(sinusoids[:, 0].tolist())}
+        terms.update({(variable,): value for variable, value in enumerate(sinusoids[:, 1:].ravel().tolist())})
         return Polynomial(terms)
+
+    def slack(self, box: Box, anchor: Array, q: Array) -> Array:
+        constant, cosine, sine = self._sinusoids(box, anchor).T
+        slack: Array = self.weights * (q - self.preferred) ** 2 - constant - cosine * np.cos(q) - sine * np.sin(q)
+        return slack
+
+    def _sinusoids(self, box: Box, anchor: Array) -> Array:
+        shapes = np.array([self.preferred, box.lower, box.upper, box.nearest(anchor)]).T.tolist()
+        return self.weights[:, None] * np.array([sinusoid_below_square(*shape) for shape in shapes])
 
 
 @dataclass(frozen=True, eq=False)

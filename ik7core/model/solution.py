@@ -1,7 +1,7 @@
 """The answer to a problem."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -32,8 +32,8 @@ class Leaf:
 
     box: Box
     bound: float
-    evidence: Callable[[], dict[str, Any]]
-    """Returns the proof as JSON values, with its `method`. It is called only for a certificate."""
+    evidence: Mapping[str, Any]
+    """The proof, as in `Relaxed.evidence`. It may have been made for a larger box."""
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,10 @@ class Target(ABC):
     def rotation_error(self, pose: Array) -> float:
         """The least angle by which a pose must turn to fit the target, in radians."""
 
+    def free_angles(self, pose: Array) -> Array:
+        """The angles v that turn a pose on the target into `matrix`."""
+        return np.empty(0)
+
 
 class Pose(Target):
     """A position and an orientation.
@@ -90,6 +94,9 @@ class Direction(Target):
     def rotation_error(self, pose: Array) -> float:
         return 2 * math.asin(min(1.0, math.dist(pose[:3, 2].tolist(), self.matrix[:3, 2].tolist()) / 2))
 
+    def free_angles(self, pose: Array) -> Array:
+        return np.array([_roll(pose[:3, :3].T @ self.matrix[:3, :3])])
+
 
 class Position(Target):
     """A position. The orientation is free."""
@@ -102,6 +109,17 @@ class Position(Target):
 
     def rotation_error(self, pose: Array) -> float:
         return 0.0
+
+    def free_angles(self, pose: Array) -> Array:
+        # The three joints make Rz(v1) Ry(-v2) Rz(v3).
+        turn = pose[:3, :3].T
+        x, y, z = turn[:, 2].tolist()
+        azimuth, tilt = math.atan2(y, x), math.atan2(math.hypot(x, y), z)
+        return np.array([azimuth, -tilt, _roll(transforms.rotation_from_rpy([0, tilt, azimuth]).T @ turn)])
+
+
+def _roll(rotation: Array) -> float:
+    return math.atan2(rotation[1, 0], rotation[0, 0])
 
 
 def as_target(target: Any) -> Target:

@@ -3,6 +3,7 @@
 from ik7_backends.clarabel import Clarabel
 from ik7_backends.cvxpy import CVXPY
 from ik7_backends.mosek import MOSEK
+from ik7_backends.native import Native
 from ik7_backends.scs import SCS
 from ik7core import SDPBackend
 from ik7core.plugin import hookimpl
@@ -10,4 +11,4 @@ from ik7core.plugin import hookimpl
 
 @hookimpl
 def register_backends() -> list[type[SDPBackend]]:
-    return [Clarabel, SCS, MOSEK, CVXPY]
+    return [Native, Clarabel, SCS, MOSEK, CVXPY]

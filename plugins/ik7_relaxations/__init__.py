@@ -1,9 +1,10 @@
 """The built-in relaxations."""
 
+from ik7_relaxations.half_angle import HalfAngle
 from ik7core import Relaxation
 from ik7core.plugin import hookimpl
 
 
 @hookimpl
 def register_relaxations() -> list[type[Relaxation]]:
-    return []
+    return [HalfAngle]

@@ -1,0 +1,107 @@
+"""The best solution so far, and the local solves that improve it."""
+
+import math
+from functools import cache, lru_cache
+
+import numpy as np
+
+from ik7core.model.arrays import Array, Indices
+from ik7core.model.objective import MAX_OBJECTIVE_DEGREE
+from ik7core.model.polynomial import Monomial
+from ik7core.model.problem import POSE_TOLERANCE, Problem
+from ik7core.model.robot import Robot
+from ik7core.model.scene import Clearances
+from ik7core.search.kernels.cost import Cost
+from ik7core.search.kernels.descent import polish
+from ik7core.search.kernels.geometry import Chain
+
+_START_COUNT = 512
+_WORTH_TAKING = 1e-13
+
+
+class Incumbent:
+    """It accepts angles only after plain forward kinematics has checked them against the whole problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.q: Array | None = None
+        self.cost = math.inf
+        self.errors: tuple[float, float] | tuple[None, None] = (None, None)
+        self._problem, self._starts_used = problem, 0
+        robot, objective = problem.robot, problem.objective
+        squares, terms = objective.squares, objective.periodic.terms
+        coefficients = np.array(list(terms.values()), np.float64)
+        self._cost = Cost(coefficients, _monomial_table(tuple(terms)), squares.copy(), objective.preferred.copy())
+        lower, upper, length = _limits(robot, len(problem.target.free_frames), bool(squares.any()))
+        obstacles = _obstacle_table(problem.clearances)
+        self._chain = Chain(problem.frames, problem.target.matrix.copy(), lower, upper, length, *obstacles)
+
+    def polish(self, angles: Array) -> bool:
+        """Run a local solve from each row of angles. Returns whether the incumbent improved."""
+        problem = self._problem
+        n = problem.robot.joint_count
+        starts, costs = np.zeros((len(angles), len(self._chain.lower))), np.empty(len(angles))
+        starts[:, :n] = problem.box.nearest(angles)
+        if starts.shape[1] > n:
+            for start in starts:
+                start[n:] = problem.target.free_angles(problem.robot.forward(start[:n]))
+        polish(self._chain, self._cost, starts, costs)
+        for cost, number in sorted(zip(costs.tolist(), range(len(costs)), strict=True)):
+            if not cost < self.cost - _WORTH_TAKING:
+                break
+            if self._accept(problem.box.nearest(starts[number, :n])):
+                return True
+        return False
+
+    def explore(self, count: int) -> bool:
+        """Polish the next few of a fixed sequence of starts, so that the same input gives the same answer."""
+        box = self._problem.box
+        spread = _unit_starts(len(box.lower))[self._starts_used : self._starts_used + count]
+        starts = box.lower + spread * (box.upper - box.lower)
+        if not self._starts_used:
+            starts[0] = self._problem.objective.preferred
+        self._starts_used += count
+        return self.polish(starts)
+
+    def _accept(self, q: Array) -> bool:
+        problem = self._problem
+        pose, cost = problem.robot.forward(q), problem.objective.cost(q)
+        errors = problem.target.position_error(pose), problem.target.rotation_error(pose)
+        if not (cost < self.cost and max(errors) <= POSE_TOLERANCE):
+            return False
+        if problem.clearances and not problem.clearances.distances(problem.robot, q).min() >= -POSE_TOLERANCE:
+            return False
+        q.flags.writeable = False
+        self.q, self.cost, self.errors = q, cost, errors
+        return True
+
+
+@cache
+def _unit_starts(joint_count: int) -> Array:
+    """A low-discrepancy sequence: multiples of the powers of the generalised golden ratio."""
+    ratio = 2.0
+    for _ in range(50):
+        ratio = (1 + ratio) ** (1 / (joint_count + 1))
+    return (0.5 + np.outer(np.arange(_START_COUNT), ratio ** -np.arange(1.0, joint_count + 1))) % 1
+
+
+@lru_cache(maxsize=16)
+def _monomial_table(monomials: tuple[Monomial, ...]) -> Indices:
+    table = np.zeros((len(monomials), 1 + MAX_OBJECTIVE_DEGREE), np.int64)
+    for row, monomial in zip(table, monomials, strict=True):
+        row[: 1 + len(monomial)] = len(monomial), *monomial
+    return table
+
+
+@lru_cache(maxsize=16)
+def _limits(robot: Robot, free_joints: int, turn_matters: bool) -> tuple[Array, Array, float]:
+    """The limits for local solves, and the arm's length. To a periodic cost a whole turn is no limit."""
+    endless = (robot.upper - robot.lower >= 2 * np.pi) & (not turn_matters)
+    lower = np.append(np.where(endless, -np.inf, robot.lower), [-np.inf] * free_joints)
+    upper = np.append(np.where(endless, np.inf, robot.upper), [np.inf] * free_joints)
+    return lower, upper, float(np.linalg.norm(robot.frames[1:, :3, 3], axis=1).sum()) / 2 or 1.0
+
+
+@lru_cache(maxsize=16)
+def _obstacle_table(clearances: Clearances) -> tuple[Indices, Array]:
+    columns = [clearances.centers, clearances.points, clearances.normals, clearances.margins]
+    return clearances.joints, np.column_stack(columns)

@@ -1,0 +1,1 @@
+"""The compiled parts of the search: the local solver and the bound."""

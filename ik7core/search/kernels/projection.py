@@ -1,0 +1,109 @@
+"""Levenberg-Marquardt steps onto the constraints, within the limits, down to rounding level."""
+
+import math
+from typing import NamedTuple
+
+from ik7core.compiled import kernel
+from ik7core.model.arrays import Array
+from ik7core.search.kernels.geometry import POSE_ROWS, Chain, State, linearise
+
+_ROUNDING_LEVEL = 4e-16
+_MAX_STEPS = 120
+
+
+class Scratch(NamedTuple):
+    held: Array
+    """For each joint and then each row: 1 if it is held on its limit or in contact, else 0."""
+    triangle: Array
+    vectors: Array
+
+
+@kernel
+def rotate_into(triangle: Array, row: Array, n: int) -> None:
+    """Add one equation to a least-squares problem in triangular form, by Givens rotations.
+
+    Normal equations would square the Jacobian's condition, which at a singular pose is 1e8 already.
+    """
+    for i in range(n):
+        if row[i]:
+            inverse = 1 / math.sqrt(triangle[i, i] ** 2 + row[i] ** 2)
+            c, s = triangle[i, i] * inverse, row[i] * inverse
+            for j in range(i, n + 1):
+                triangle[i, j], row[j] = c * triangle[i, j] + s * row[j], c * row[j] - s * triangle[i, j]
+
+
+@kernel
+def counts(state: State, held: Array, row: int) -> bool:
+    """Whether a row is an equation now."""
+    return bool(row < POSE_ROWS or state.residual[row] < 0 or held[state.jacobian.shape[1] + row] > 0)
+
+
+@kernel
+def error_of(state: State, held: Array) -> float:
+    total = 0.0
+    for row in range(state.working[0]):
+        if counts(state, held, row):
+            total += state.residual[row] ** 2
+    return math.sqrt(total)
+
+
+@kernel
+def damped_step(chain: Chain, q: Array, state: State, scratch: Scratch, damping: float, step: Array) -> None:
+    """The step that least misses the linearised rows. A joint that would leave its limits stops on them."""
+    held, triangle, n = scratch.held, scratch.triangle, len(q)
+    row, free = scratch.vectors[0], scratch.vectors[1]
+    for j in range(n):
+        free[j], step[j] = 1 - held[j], 0.0
+    while True:
+        for i in range(n):
+            for j in range(n + 1):
+                triangle[i, j] = damping if i == j else 0.0
+        for number in range(state.working[0]):
+            if counts(state, held, number):
+                row[n] = -state.residual[number]
+                for j in range(n):
+                    row[j] = state.jacobian[number, j] * free[j]
+                    row[n] -= state.jacobian[number, j] * step[j] * (1 - free[j])
+                rotate_into(triangle, row, n)
+        worst, overshoot = -1, 0.0
+        for i in range(n - 1, -1, -1):
+            if free[i]:
+                total = triangle[i, n]
+                for j in range(i + 1, n):
+                    total -= triangle[i, j] * step[j]
+                step[i] = total / triangle[i, i]
+                beyond = max(q[i] + step[i] - chain.upper[i], chain.lower[i] - q[i] - step[i])
+                if beyond > overshoot:
+                    worst, overshoot = i, beyond
+        if worst < 0:
+            return
+        free[worst] = 0.0
+        step[worst] = (chain.upper[worst] if step[worst] > 0 else chain.lower[worst]) - q[worst]
+
+
+@kernel
+def project(chain: Chain, q: Array, state: State, scratch: Scratch) -> float:
+    """Move q onto the constraints as far as it will go. Returns the error left, with `state` at q."""
+    step, trial = scratch.vectors[2], scratch.vectors[3, : len(q)]
+    linearise(chain, q, state)
+    error, boldness, slow = error_of(state, scratch.held), 0.3, 0
+    for _ in range(_MAX_STEPS):
+        if error < _ROUNDING_LEVEL or slow > 4:
+            break
+        damped_step(chain, q, state, scratch, boldness * error, step)
+        for j in range(len(q)):
+            trial[j] = min(max(q[j] + step[j], chain.lower[j]), chain.upper[j])
+        linearise(chain, trial, state)
+        reached = error_of(state, scratch.held)
+        slow = slow + 1 if reached > 0.93 * error else 0
+        if reached < error:
+            error, boldness = reached, max(boldness / 2, 0.01)
+            for j in range(len(q)):
+                q[j] = trial[j]
+            continue
+        linearise(chain, q, state)
+        if error < 8 * _ROUNDING_LEVEL:
+            break
+        # Near a singularity the step must be damped like the root of the error.
+        boldness *= 3 + error**-0.15
+    return error

@@ -1,0 +1,70 @@
+"""The cheapest proof of infeasibility: the triangle inequality.
+
+Take one point on each joint's axis. No joint changes the distance between neighbouring points, so the first
+and the last can be no further apart than the sum of those distances.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ik7core.model.arrays import Array
+from ik7core.model.problem import POSE_TOLERANCE, Problem
+from ik7core.model.robot import Robot
+from ik7core.model.target import Position, Target
+from ik7core.model.transforms import inverse
+
+
+class _Path(NamedTuple):
+    heights: list[float]
+    """How far along its axis each point is."""
+    length: float
+    first: list[float]
+    """In the base frame."""
+    last: Array
+    """In the target's frame, homogeneous."""
+    size: float
+    """The sum of all lengths that enter, which their rounding and the tolerance on rotation scale with."""
+
+
+def out_of_reach(problem: Problem) -> dict[str, Any] | None:
+    """The evidence that the target is too far away, if it is."""
+    path = _shortest_path(problem.robot, type(problem.target))
+    distance = math.dist((problem.target.matrix @ path.last).tolist()[:3], path.first)
+    if distance > path.length + POSE_TOLERANCE * (1 + path.size):
+        return {"method": "reach", "heights": path.heights}
+    return None
+
+
+def arm_reach(robot: Robot) -> float:
+    """A distance from the base's origin, in metres, that the tip never passes."""
+    path = _shortest_path(robot, Position)
+    return math.hypot(*path.first) + path.length + math.hypot(*path.last[:3])
+
+
+@lru_cache(maxsize=16)
+def _shortest_path(robot: Robot, target_type: type[Target]) -> _Path:
+    frames = np.concatenate([robot.frames, target_type.free_frames])
+    count = len(frames) - 1
+    # The step from point j to point j + 1 is offsets[j] + slopes[j] @ heights.
+    offsets, slopes = frames[1:-1, :3, 3], np.zeros((count - 1, 3, count))
+    for j in range(count - 1):
+        slopes[j, 2, j], slopes[j, :, j + 1] = -1, frames[j + 1, :3, 2]
+    size = float(np.linalg.norm(frames[:, :3, 3], axis=1).sum()) or 1.0
+
+    # Any heights give a valid bound; reweighted least squares makes it nearly the best.
+    heights = np.zeros(count)
+    for smoothing in size * 0.7 ** np.arange(60):
+        steps = offsets + slopes @ heights
+        weights = 1 / (np.linalg.norm(steps, axis=1) + smoothing)
+        normal = np.einsum("j,jia,jib->ab", weights, slopes, slopes) + 1e-3 / size * np.eye(count)
+        heights -= np.linalg.solve(normal, np.einsum("j,jia,ji->a", weights, slopes, steps))
+    return _Path(
+        heights.tolist(),
+        float(np.linalg.norm(offsets + slopes @ heights, axis=1).sum()),
+        (frames[0] @ [0, 0, heights[0], 1]).tolist()[:3],
+        inverse(frames[-1]) @ [0, 0, heights[-1], 1],
+        size + float(np.abs(heights).sum()),
+    )

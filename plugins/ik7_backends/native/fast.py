@@ -1,0 +1,47 @@
+"""The compiled iteration, run in slices short enough for Ctrl-C and the time limit."""
+
+import numpy as np
+
+from ik7_backends.native.kernels import iteration
+from ik7_backends.native.kernels.blocks import Forms
+from ik7_backends.native.structure import Sparsity
+from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
+
+MAX_ITERATIONS = 40
+GIVE_UP_SHARE = 0.3
+_OPERATIONS_PER_SLICE = 5e8
+TUNE = np.array([1.0, 1e-14, 1e-3, 2, 2, 0.9, 0.09, 1e-3, 10, 2, 0, 0, 0, 0, 0, 0.0])
+
+_STATUSES = {
+    iteration.RUNNING: SDPStatus.LIMIT,
+    iteration.SOLVED: SDPStatus.SOLVED,
+    iteration.HIGH_ENOUGH: SDPStatus.HIGH_ENOUGH,
+    iteration.TOO_LOW: SDPStatus.TOO_LOW,
+    iteration.STALLED: SDPStatus.INACCURATE,
+}
+
+
+def solve_fast(sdp: SDP, sparsity: Sparsity, goal: Goal) -> SDPResult:
+    deadline = clock() + goal.seconds
+    program = iteration.Program(sdp.cost, sdp.equalities, sdp.rhs, sdp.magnitudes, sdp.equality_errors)
+    forms = Forms(*sparsity.forms[:4], sdp.blocks.values)
+    iterate, done = _start(sdp, goal.resume)
+    scale = float(np.abs(sdp.cost).max()) or 1.0
+    stops = (float(goal.accuracy), float(goal.enough), GIVE_UP_SHARE if goal.may_give_up else 0.0)
+    slice_length = max(1, int(_OPERATIONS_PER_SLICE / sparsity.operations))
+    while True:
+        count = min(slice_length, MAX_ITERATIONS - done)
+        code, count = iteration.run(program, forms, sparsity.structure, iterate, scale, *stops, count, TUNE)
+        done += count
+        if code == iteration.RUNNING and done >= MAX_ITERATIONS:
+            code = iteration.STALLED
+        if code != iteration.RUNNING or clock() > deadline:
+            return SDPResult(_STATUSES[code], iterate.y, iterate.v, iterate.x, done, state=iterate)
+
+
+def _start(sdp: SDP, earlier: SDPResult | None) -> tuple[iteration.Iterate, int]:
+    if earlier and isinstance(earlier.state, iteration.Iterate):
+        return iteration.Iterate(*(array.copy() for array in earlier.state)), earlier.iterations
+    y = np.zeros(sdp.variable_count) if sdp.centre is None else sdp.centre.copy()
+    blocks = sdp.blocks
+    return iteration.Iterate(y, np.zeros(len(sdp.rhs)), np.zeros(len(blocks.slots)), np.zeros(len(blocks.sizes))), 0

@@ -1,0 +1,1 @@
+"""The compiled interior-point iteration, from vector registers up."""

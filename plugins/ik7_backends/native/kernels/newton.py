@@ -1,0 +1,224 @@
+"""The Newton system M dy - Eᵀ dv = h, E dy = r, where M[i, j] = Σ tr(B_i X B_j S⁻¹) over the blocks.
+
+M is block diagonal, with one block for each clique: a run of variables that shares no matrix with the others.
+So each clique is factored alone, and only the equalities' Schur complement E M⁻¹ Eᵀ joins them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ik7_backends.native.kernels.blocks import Forms, sandwich
+from ik7_backends.native.kernels.lanes import LANES, load, store, zeros
+from ik7_backends.native.kernels.matrices import (
+    aligned_zeros,
+    cholesky,
+    padded,
+    solve_backward,
+    solve_columns,
+    solve_forward,
+    upper_gram,
+)
+from ik7core.plugin import Array, Indices, kernel
+
+
+class Structure(NamedTuple):
+    """What follows from the blocks' sparsity alone."""
+
+    clique_starts: Indices
+    block_cliques: Indices
+    block_slots: Indices
+    """Where each block's slots start."""
+    slot_terms: Indices
+    """Where each slot's terms start."""
+    slot_entries: Indices
+    """Where each slot's entries start in the next two arrays."""
+    entry_rows: Indices
+    entry_columns: Indices
+
+
+class System(NamedTuple):
+    """The equalities by clique, and the factors. All but `coupling` have one layer for each clique."""
+
+    starts: Indices
+    widths: Indices
+    """How many equalities touch each clique."""
+    rows: Indices
+    """Which ones."""
+    anchors: Indices
+    """The place in `rows` of an equality that fixes the clique's scale, or -1."""
+    transposed: Array
+    """Their part of Eᵀ."""
+    factors: Array
+    """R, where RᵀR = M."""
+    solved: Array
+    """R⁻ᵀ Eᵀ"""
+    coupling: Array
+    """The factor of E M⁻¹ Eᵀ."""
+    gram: Array
+    local: Array
+
+
+@kernel
+def make_system(equalities: Array, rhs: Array, starts: Indices) -> System:
+    cliques, count = len(starts) - 1, len(rhs)
+    widths, anchors = np.zeros(cliques, np.int64), np.zeros(cliques, np.int64)
+    rows = np.zeros((cliques, count), np.int64)
+    side = width = 0
+    for clique in range(cliques):
+        anchors[clique] = -1
+        side = max(side, padded(starts[clique + 1] - starts[clique]))
+    for row in range(count):
+        touched = last = 0
+        for clique in range(cliques):
+            weight = 0.0
+            for column in range(np.uint64(starts[clique]), np.uint64(starts[clique + 1])):
+                weight += abs(equalities[row, column])
+            if weight:
+                rows[clique, widths[clique]] = row
+                widths[clique] += 1
+                touched, last, width = touched + 1, clique, max(width, padded(widths[clique]))
+        if touched == 1 and rhs[row]:
+            anchors[last] = widths[last] - 1
+    transposed = aligned_zeros(cliques * side * width).reshape(cliques, side, width)
+    for clique in range(cliques):
+        for j in range(widths[clique]):
+            source = equalities[rows[clique, j], starts[clique] : starts[clique + 1]]
+            for i in range(len(source)):
+                transposed[clique, i, j] = source[i]
+    return System(
+        starts,
+        widths,
+        rows,
+        anchors,
+        transposed,
+        aligned_zeros(cliques * side * side).reshape(cliques, side, side),
+        aligned_zeros(cliques * side * width).reshape(cliques, side, width),
+        aligned_zeros(padded(count) ** 2).reshape(padded(count), padded(count)),
+        aligned_zeros(width * width).reshape(width, width),
+        np.zeros(width),
+    )
+
+
+@kernel
+def add_rows(system: System, stack: Array, sign: float, y: Array, out: Array) -> None:
+    """out += sign Aᵀ y, where `stack` holds A by clique: Eᵀ or R⁻ᵀ Eᵀ."""
+    starts, widths, rows, local = system.starts, system.widths, system.rows, system.local
+    for clique in range(len(widths)):
+        for j in range(widths[clique]):
+            local[j] = 0.0
+        for i in range(starts[clique + 1] - starts[clique]):
+            value = y[starts[clique] + i]
+            for j in range(widths[clique]):
+                local[j] += value * stack[clique, i, j]
+        for j in range(widths[clique]):
+            out[rows[clique, j]] += sign * local[j]
+
+
+@kernel
+def add_columns(system: System, stack: Array, v: Array, out: Array) -> None:
+    """out += A v, where `stack` holds A by clique."""
+    starts, widths, rows, local = system.starts, system.widths, system.rows, system.local
+    for clique in range(len(widths)):
+        for j in range(widths[clique]):
+            local[j] = v[rows[clique, j]]
+        for i in range(starts[clique + 1] - starts[clique]):
+            total = 0.0
+            for j in range(widths[clique]):
+                total += stack[clique, i, j] * local[j]
+            out[starts[clique] + i] += total
+
+
+@kernel
+def assemble(
+    forms: Forms, structure: Structure, x: Array, inverse: Array, factors: Array, scratch: Array, sums: Array
+) -> None:
+    """The upper triangle of each clique's M. `scratch` is a block and `sums` has a number for each slot."""
+    sizes, slots, term_slots, columns, values = forms
+    clique_starts, block_cliques, block_slots, slot_terms, slot_entries, entry_rows, entry_columns = structure
+    for clique in range(len(factors)):
+        matrix = factors[clique]
+        for i in range(len(matrix)):
+            for j in range(0, len(matrix), LANES):
+                store(matrix, i, j, zeros())
+    first_entry = np.uint64(0)
+    for block in range(len(sizes)):
+        size, matrix = sizes[block], factors[block_cliques[block]]
+        offset = np.uint64(clique_starts[block_cliques[block]])
+        left, right = x[block], inverse[block]
+        first, last = block_slots[block], block_slots[block + 1]
+        for slot in range(first, last):
+            begin, end = slot_entries[slot], slot_entries[slot + np.uint64(1)]
+            sandwich(scratch, left, right, size, entry_rows[begin:end], entry_columns[begin:end])
+            for other in range(first, last):
+                sums[other] = 0.0
+            position = first_entry
+            for i in range(size):
+                for j in range(size):
+                    sums[slots[position]] += scratch[i, j]
+                    position += np.uint64(1)
+            for term in range(slot_terms[slot], slot_terms[slot + np.uint64(1)]):
+                row, value = columns[term] - offset, values[term]
+                for other in range(slot_terms[first], slot_terms[last]):
+                    matrix[row, columns[other] - offset] += value * values[other] * sums[term_slots[other]]
+        first_entry += np.uint64(size * size)
+
+
+@kernel
+def factor(system: System, count: int, stiffness: float, damping: float) -> bool:
+    """Factor the assembled system, which has `count` equalities.
+
+    Near the optimum M all but vanishes along y itself. Adding `stiffness` e eᵀ for the equality e that fixes
+    the scale removes that; `solve` makes up for it exactly. Both diagonals grow by the share `damping`,
+    which lets dependent equalities through.
+    """
+    starts, widths, rows, anchors, transposed, factors, solved, coupling, gram, _ = system
+    for i in range(count):
+        for j in range(0, count, LANES):
+            store(coupling, i, j, zeros())
+    for clique in range(len(widths)):
+        size, width, matrix = starts[clique + 1] - starts[clique], widths[clique], factors[clique]
+        source, columns = transposed[clique], solved[clique]
+        for i in range(size):
+            if anchors[clique] >= 0 and source[i, anchors[clique]]:
+                for j in range(i, size):
+                    matrix[i, j] += stiffness * source[i, anchors[clique]] * source[j, anchors[clique]]
+            matrix[i, i] *= 1 + damping / 16
+            for j in range(0, width, LANES):
+                store(columns, i, j, load(source, i, j))
+        if not cholesky(matrix, size):
+            return False
+        solve_columns(matrix, size, columns, width)
+        upper_gram(gram, columns, size, width)
+        for i in range(width):
+            row = np.uint64(rows[clique, i])
+            for j in range(np.uint64(i), np.uint64(width)):
+                coupling[row, np.uint64(rows[clique, j])] += gram[i, j]
+    largest = 0.0
+    for i in range(count):
+        largest = max(largest, coupling[i, i])
+    for i in range(count):
+        coupling[i, i] += damping * (coupling[i, i] + 1e-6 * largest)
+    return cholesky(coupling, count)
+
+
+@kernel
+def solve(system: System, stiffness: float, miss: Array, dy: Array, dv: Array) -> None:
+    """Solve for the equalities' residual `miss`. `dy` comes in as h."""
+    starts, widths, rows, anchors, transposed, factors, solved, coupling, _, _ = system
+    for clique in range(len(widths)):
+        part = dy[starts[clique] : starts[clique + 1]]
+        if anchors[clique] >= 0:
+            pull = stiffness * miss[rows[clique, anchors[clique]]]
+            for i in range(len(part)):
+                part[i] += pull * transposed[clique, i, anchors[clique]]
+        solve_forward(factors[clique], len(part), part)
+    for i in range(len(dv)):
+        dv[i] = miss[i]
+    add_rows(system, solved, -1.0, dy, dv)
+    solve_forward(coupling, len(dv), dv)
+    solve_backward(coupling, len(dv), dv)
+    add_columns(system, solved, dv, dy)
+    for clique in range(len(widths)):
+        part = dy[starts[clique] : starts[clique + 1]]
+        solve_backward(factors[clique], len(part), part)
