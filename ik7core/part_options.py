@@ -74,8 +74,8 @@ def arguments_for(part: type[Part], first: str, options: Mapping[str, Any]) -> d
 
 def _converted(value: Any, annotation: Any, label: str) -> Any:
     kinds = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-    # Text is tried last, so that "3" is a number where either would do.
-    for kind in sorted(kinds, key=lambda kind: kind is str or not _wording(kind)):
+    # Kinds that take any text are tried last, so that "3" is a number where either would do.
+    for kind in sorted(kinds, key=lambda kind: kind in (str, Path) or not _wording(kind)):
         with suppress(ValueError, KeyError):
             return _as_kind(value, kind)
     raise InputError(f"{label} must be {' or '.join(map(_wording, kinds))}, not {value!r:.80}.")

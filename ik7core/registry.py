@@ -125,16 +125,23 @@ class Registry:
             entry = self.entries.get((role, name))
             if entry is None:
                 raise InputError(f"{unknown_name(role, name, self.names(interface))}{self.lost_names()}")
-            part = cast(P, entry.build(arguments_for(entry.part, first, options or {})))
+            try:
+                part = cast(P, entry.build(arguments_for(entry.part, first, options or {})))
+            except UnavailableError as error:
+                raise UnavailableError(f"{error}{self._alternatives(interface)}") from error
             package = entry.package
         else:
             _check_instance(interface, choice, options)
             part, package = choice, type(choice).__module__.partition(".")[0]
         if reason := _why_unavailable(part, package):
-            others = ", ".join(other.name for other in self.available(interface))
-            advice = f"\nAvailable here: {others}." if others else ""
-            raise UnavailableError(f"The {role} {part.name!r} is not available: {reason}{advice}")
+            raise UnavailableError(
+                f"The {role} {part.name!r} is not available: {reason}{self._alternatives(interface)}"
+            )
         return part
+
+    def _alternatives(self, interface: type[Part]) -> str:
+        names = ", ".join(part.name for part in self.available(interface))
+        return f"\nAvailable here: {names}." if names else ""
 
 
 def _check_instance(interface: type[Part], choice: object, options: Mapping[str, Any] | None) -> None:

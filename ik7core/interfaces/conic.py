@@ -119,7 +119,7 @@ class ConicForm:
 
     def recover(self, found: ConicResult) -> SDPResult:
         """A solution of `program` in the SDP's terms. A ray that proves nothing is left out."""
-        x, z = (_finite(values) for values in (found.x, found.z))
+        x, z = found.x, found.z
         if self.sdp.posed_as == "moments":
             return self._result(found, x, None if z is None else z @ self._to_layout)
         return self._result(found, None if z is None else z[: self._basis.shape[1]], x)
@@ -135,10 +135,6 @@ class ConicForm:
                     found.status, moments, v, grams @ self._packing, found.iterations, found.message
                 )
         return SDPResult(found.status, moments, None, None, found.iterations, found.message)
-
-
-def _finite(values: Array | None) -> Array | None:
-    return None if values is None or not np.isfinite(values).all() else np.asarray(values, np.float64).ravel()
 
 
 def _packing(sizes: Indices, layout: Layout) -> "csr_array":

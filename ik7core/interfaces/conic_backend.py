@@ -7,6 +7,8 @@ from dataclasses import replace
 from threading import TIMEOUT_MAX, Event, Thread
 from typing import ClassVar
 
+import numpy as np
+
 from ik7core.errors import IK7Error
 from ik7core.interfaces.backend import Goal, SDPBackend, SDPResult, SDPStatus
 from ik7core.interfaces.conic import ConicForm, ConicProgram, ConicResult, Layout
@@ -52,7 +54,8 @@ class ConicBackend(SDPBackend):
 
         def work() -> None:
             try:
-                outcome.set_result(self.solve_conic(program, replace(goal, seconds=seconds), abandoned))
+                found = self.solve_conic(program, replace(goal, seconds=seconds), abandoned)
+                outcome.set_result(_checked(found, program))
             except (IK7Error, KeyboardInterrupt) as error:
                 outcome.set_exception(error)
             except BaseException as error:  # A panic in Rust is no Exception.
@@ -60,11 +63,28 @@ class ConicBackend(SDPBackend):
 
         # Python handles Ctrl-C only in the main thread, and only outside compiled code.
         thread = Thread(target=work, name=f"ik7 {self.name}", daemon=True)
-        thread.start()
         try:
+            thread.start()
             return outcome.result(min(seconds + _GRACE_SECONDS, TIMEOUT_MAX))
         except TimeoutError:
             return ConicResult(SDPStatus.LIMIT)
         finally:
             abandoned.set()
-            thread.join(_GRACE_SECONDS)
+            if thread.is_alive():
+                thread.join(_GRACE_SECONDS)
+
+
+def _checked(found: ConicResult, program: ConicProgram) -> ConicResult:
+    """With iterates as flat arrays, and None for those that are not finite."""
+    iterates = []
+    for name, given, length in (("x", found.x, len(program.c)), ("z", found.z, len(program.b))):
+        values = np.asarray(given, np.float64).ravel()
+        if not np.isfinite(values).all():  # None becomes NaN.
+            iterates.append(None)
+        elif len(values) == length:
+            iterates.append(values)
+        else:
+            raise ValueError(
+                f"{name} has {len(values)} entries, not {length}. Is the backend's layout right?"
+            )
+    return replace(found, x=iterates[0], z=iterates[1])

@@ -1,6 +1,7 @@
 """Any SDP solver that CVXPY can call."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from threading import Event
 from typing import Any
 
@@ -69,7 +70,8 @@ class CVXPY(ConicBackend):
         # The steps of `problem.solve`, which would turn statuses into warnings and exceptions.
         options = SETTINGS[self.solver](goal) if self.solver in SETTINGS else {}
         data, chain, way_back = problem.get_problem_data(self.solver, solver_opts=options)
-        raw = chain.solve_via_data(problem, data, solver_opts=options)
+        with mosek.licence_errors_explained() if self.solver == "MOSEK" else nullcontext():
+            raw = chain.solve_via_data(problem, data, solver_opts=options)
         if self.solver == "SCS":
             scs.pass_on_interrupt(raw["info"])
         found = chain.invert(raw, way_back)

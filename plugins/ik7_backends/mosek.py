@@ -1,6 +1,8 @@
 """MOSEK, a commercial interior-point solver, through its Optimizer API."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from threading import Event
 from typing import Any
 
@@ -29,6 +31,18 @@ _HOW_TO_GET_IT = (
 )
 
 
+@contextmanager
+def licence_errors_explained() -> Iterator[None]:
+    import mosek
+
+    try:
+        yield
+    except mosek.Error as error:
+        if "licens" not in f"{error.errno} {error.msg}".lower():
+            raise
+        raise UnavailableError(f"No valid licence was found ({error.errno}). {_HOW_TO_GET_IT}") from None
+
+
 def why_unavailable() -> str | None:
     """What is missing of the package and the licence."""
     if missing_package("mosek"):
@@ -36,10 +50,10 @@ def why_unavailable() -> str | None:
     import mosek
 
     try:
-        with mosek.Env() as environment:
+        with licence_errors_explained(), mosek.Env() as environment:
             environment.checkoutlicense(mosek.feature.pts)
-    except mosek.Error as error:
-        return f"It has no valid licence ({error.errno}). {_HOW_TO_GET_IT}"
+    except UnavailableError as error:
+        return str(error)
     return None
 
 
@@ -71,14 +85,8 @@ class MOSEK(ConicBackend):
             for name, value in settings(goal).items():
                 task.putparam(name, str(value))
             task.set_Progress(lambda _: int(abandoned.is_set()))
-            try:
+            with licence_errors_explained():
                 stop = str(task.optimize())
-            except mosek.Error as error:
-                if "licens" in f"{error.errno} {error.msg}".lower():
-                    raise UnavailableError(
-                        f"MOSEK has no valid licence ({error.errno}). {_HOW_TO_GET_IT}"
-                    ) from None
-                raise
             interior = mosek.soltype.itr
             word = str(task.getsolsta(interior))
             return ConicResult(
