@@ -13,6 +13,7 @@ from ik7core.errors import IK7Error
 from ik7core.interfaces.backend import Goal, SDPBackend, SDPResult, SDPStatus
 from ik7core.interfaces.conic import ConicForm, ConicProgram, ConicResult, Layout
 from ik7core.interfaces.sdp import SDP
+from ik7core.model.arrays import Array
 
 _GRACE_SECONDS = 0.25
 """How long a solver may take to stop by itself before it is left behind."""
@@ -76,7 +77,7 @@ class ConicBackend(SDPBackend):
 
 def _checked(found: ConicResult, program: ConicProgram) -> ConicResult:
     """With iterates as flat arrays, and None for those that are not finite."""
-    iterates = []
+    iterates: list[Array | None] = []
     for name, given, length in (("x", found.x, len(program.c)), ("z", found.z, len(program.b))):
         values = np.asarray(given, np.float64).ravel()
         if not np.isfinite(values).all():  # None becomes NaN.

@@ -42,7 +42,7 @@ class KinematicsSuite(PartSuite):
         if not self.known_poses:
             pytest.skip("Set known_poses: nothing else shows that the file is read as its format means it.")
         for q, pose in self.known_poses:
-            assert np.abs(robot.forward(q) - np.asarray(pose)).max() <= 1e-9, f"The pose at {q} is wrong."
+            assert np.abs(robot.forward(q) - np.asarray(pose)).max() <= 1e-9, f"The pose at {q!r} is wrong."
 
     def test_forward_is_that_of_the_frames(self, subject: Kinematics, robot: Robot) -> None:
         for q, pose in poses(robot, 10):

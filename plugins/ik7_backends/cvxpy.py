@@ -75,7 +75,7 @@ class CVXPY(ConicBackend):
         if self.solver == "SCS":
             scs.pass_on_interrupt(raw["info"])
         found = chain.invert(raw, way_back)
-        duals = [(found.dual_vars or {}).get(constraint.id) for constraint in constraints]
+        duals: list[Any] = [(found.dual_vars or {}).get(constraint.id) for constraint in constraints]
         return ConicResult(
             STATUSES.get(found.status, SDPStatus.FAILED),
             (found.primal_vars or {}).get(x.id),
