@@ -95,7 +95,7 @@ def _path_of(source: str | PathLike[str]) -> Path:
 def _missing(path: Path, catalogue: Collection[str]) -> InputError:
     if not path.suffix and len(path.parts) == 1:
         return InputError(f"{unknown_name('robot', path.name, catalogue)} Or give a file's path.")
-    message = f"The robot file {path} does not exist. Give the path of your URDF or D-H table."
+    message = f"The robot file {path} does not exist. Give the path of your own URDF or D-H table."
     try:
         neighbours = os.listdir(path.parent)
     except (OSError, ValueError):
@@ -106,7 +106,7 @@ def _missing(path: Path, catalogue: Collection[str]) -> InputError:
 
 
 def _format_of(path: Path) -> str:
-    """The name of the `Kinematics` with the longest ending that fits, or else of one that fits the content."""
+    """The name of the `Kinematics` with the longest ending that fits, or else of one that fits the text."""
     fits = [
         (suffix, entry.part.name)
         for entry in installed().entries.values()

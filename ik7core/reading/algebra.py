@@ -73,7 +73,7 @@ class BoundedAlgebra:
 
     @staticmethod
     def _checked(polynomial: Polynomial) -> Polynomial:
-        if not all(abs(value) < 1e100 for value in polynomial.terms.values()):
+        if not all(abs(float(value)) < 1e100 for value in polynomial.terms.values()):
             raise InputError("The objective has a number that is too large, or is not a number.")
         return polynomial
 

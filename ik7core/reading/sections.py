@@ -19,7 +19,7 @@ E = TypeVar("E", bound=StrEnum)
 
 # The standard parser takes quadratic time and memory on a.b.c…, which no file of ours needs.
 _DEEP_KEY = re.compile(
-    r"""^[ \t]*\[*(?:(?:[\w \t-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')++\.){50}""", re.MULTILINE
+    r"""(?:^|[{,])[ \t]*+\[*+(?:(?:[\w \t-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')++\.){50}""", re.MULTILINE
 )
 
 

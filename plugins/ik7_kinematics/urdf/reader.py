@@ -12,6 +12,7 @@ from ik7_kinematics.chain import Chain
 from ik7_kinematics.urdf.joints import Joint
 from ik7_kinematics.urdf.parser import parse
 from ik7_kinematics.urdf.skeleton import read_skeleton
+from ik7_kinematics.urdf.tips import only_tip
 from ik7_kinematics.urdf.tree import Step, Tree
 from ik7core import IK7Warning, Kinematics, Robot
 from ik7core.plugin import Array, located, read_text, transforms, unknown_name
@@ -30,7 +31,7 @@ class URDFKinematics(Kinematics):
                 if link is not None:
                     tree.check_link(link)
             held = _held_joints(tree, locked)
-            tip = tip or tree.only_tip(base, held)
+            tip = tip or only_tip(tree, base, held)
             base = base or tree.root_of(tip)
             steps = tree.path(base, tip)
             robot = _walk(tree, base, steps, held).robot(name or path.stem, base, tip, path.name, {})
