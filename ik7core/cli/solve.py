@@ -83,10 +83,9 @@ def _reach_notes(solution: Solution, units: Units) -> list[str]:
 
 
 def _write_certificate(solution: Solution, path: Path) -> None:
-    proof = solution.certificate
-    if proof is None:
+    if not solution.status.decided:
         stale = f" {path} is left as it was, and is not about this answer." if path.exists() else ""
         tell(f"No certificate was written: the status {solution.status.value} has none.{stale}")
     else:
-        write_atomically(path, json.dumps(proof, allow_nan=False) + "\n")
+        write_atomically(path, json.dumps(solution.certificate, allow_nan=False) + "\n")
         tell(f"The certificate is in {path}.")

@@ -17,6 +17,9 @@ MAX_TOML_BYTES = 1_000_000
 
 E = TypeVar("E", bound=StrEnum)
 
+# What a table copied from a paper or a web page brings along.
+_PASTED = str.maketrans("\xa0\u2009\u202f−“”", '   -""', "\u200b")
+
 # The standard parser takes quadratic time and memory on a.b.c…, which no file of ours needs.
 _DEEP_KEY = re.compile(
     r"""(?:^|[{,])[ \t]*+\[*+(?:(?:[\w \t-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')++\.){50}""", re.MULTILINE
@@ -46,13 +49,13 @@ class Section:
         try:
             if _DEEP_KEY.search(text):
                 raise RecursionError
-            values = tomllib.loads(text)
+            values = _parse(text)
         except RecursionError:
             raise InputError(f"The {what} {path} is nested too deeply.") from None
         except ValueError as error:
             raise InputError(
                 f"The {what} {path} is not valid TOML: {error}. "
-                'Write numbers as plain decimals such as 0.5, and text in straight quotes such as "mm".'
+                'Write numbers as plain decimals such as 0.5, and text in quotes such as "mm".'
             ) from None
         return cls(values, str(path))._limited_to(keys)
 
@@ -129,6 +132,13 @@ class Section:
             if key not in allowed:
                 raise self.error(str(unknown_name("key", key, allowed)))
         return self
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.translate(_PASTED))
 
 
 def _is_number(value: object, infinite: bool) -> bool:

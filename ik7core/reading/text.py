@@ -1,10 +1,13 @@
 """From a file's bytes to its text, however it was saved."""
 
 import codecs
+import re
+import warnings
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
-from ik7core.errors import InputError
+from ik7core.errors import IK7Warning, InputError
 
 MAX_FILE_BYTES = 20_000_000
 
@@ -15,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_text(path: str | PathLike[str], what: str, max_bytes: int = MAX_FILE_BYTES) -> str:
@@ -40,7 +45,7 @@ def decode_text(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{name} is cut off or is not text. Save it as UTF-8.") from None
-        text = _decode_legacy(data.removeprefix(codecs.BOM_UTF8))
+        text = _decode_legacy(data.removeprefix(codecs.BOM_UTF8), name)
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as plain text in UTF-8.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
@@ -58,9 +63,13 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def _decode_legacy(data: bytes) -> str:
+def _decode_legacy(data: bytes, name: str) -> str:
+    if declared := _DECLARATION.match(data):
+        with suppress(LookupError, ValueError):
+            return data.decode(declared[1].decode())
     # Numbers and keywords are ASCII in every code page, so a wrong guess can only garble a name.
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    if b"\0" not in data:
+        doubt = f"{name} is not UTF-8, and is read as Windows-1252. If names look wrong, save it as UTF-8."
+        warnings.warn(doubt, IK7Warning, stacklevel=1)
+    # Whatever is valid UTF-8 stays so: a stray byte does not garble the rest.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)

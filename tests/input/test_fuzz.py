@@ -22,7 +22,8 @@ TABLE = """name = "arm"
 convention = "modified"
 length_unit = "mm"
 angle_unit = "deg"
-joints = [{ a = 1, d = 20, alpha = 90, offset = 5, limits = [-10, 10] }, { name = "b", a = 0, d = 3, alpha = 0 }]
+joints = [{ a = 1, d = 20, alpha = 90, offset = 5, limits = [-10, 10] },
+  { name = "b", a = 0, d = 3, alpha = 0 }]
 tool = { xyz = [0, 0, 1], rpy = [0, 0, 45] }
 """
 SCENE = """length_unit = "m"

@@ -13,6 +13,7 @@ from ik7core.registry import Registry, installed
 TABLE = installed().robots["panda"].read_text(encoding="utf-8").replace("flange", "Flanschträger")
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("name", ["arm.toml", "arm.toml.txt"])
@@ -21,6 +22,19 @@ def test_a_table_reads_alike_however_it_was_saved(tmp_path, name, encoding, endi
     robot = ik7.load_robot(tmp_path / name)
     assert robot.name.endswith("Flanschträger")
     assert np.array_equal(robot.frames, robot_named("panda").frames)
+
+
+def test_a_guessed_code_page_is_said_and_a_declared_one_is_used():
+    with pytest.warns(ik7.IK7Warning, match="read as Windows-1252"):
+        assert decode_text("größer ".encode() + "€".encode("cp1252"), "The file") == "größer €"
+    declared = '<?xml version="1.0" encoding="windows-1251"?><robot name="Рука"/>'
+    assert decode_text(declared.encode("cp1251"), "The file") == declared
+
+
+def test_a_table_pasted_from_a_page(tmp_path):
+    pasted = TABLE.replace(" = ", "\xa0=\xa0").replace("-90", "−90").replace('"mm"', "“mm”")
+    (tmp_path / "arm.toml").write_text(pasted, encoding="utf-8")
+    assert np.array_equal(ik7.load_robot(tmp_path / "arm.toml").frames, robot_named("panda").frames)
 
 
 @pytest.mark.parametrize(

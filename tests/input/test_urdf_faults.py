@@ -59,6 +59,7 @@ HARMLESS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("variant", HARMLESS)
 def test_a_variant_is_the_clean_robot(load, variant):
     assert_is_quirks(load(HARMLESS[variant]))
