@@ -3,6 +3,7 @@
 The names here are what users need. Plugin authors find theirs in `ik7core.plugin`.
 """
 
+from ik7core.certificates import verify
 from ik7core.errors import EngineError, IK7Error, IK7Warning, InputError, UnavailableError, UnsupportedError
 from ik7core.interfaces.backend import SDPBackend
 from ik7core.interfaces.kinematics import Kinematics
@@ -41,4 +42,5 @@ __all__ = [
     "load_robot",
     "load_scene",
     "solve",
+    "verify",
 ]

@@ -14,6 +14,7 @@ from ik7core.errors import IK7Error
 COMMANDS = [
     "solve",
     "fk",
+    "verify",
     "robots",
     "plugins",
 ]

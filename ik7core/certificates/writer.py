@@ -1,0 +1,115 @@
+"""From a decided solution to its certificate. No part of the checker: nothing here is trusted."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ik7core.certificates import FORMAT, VERSION
+from ik7core.errors import EngineError
+from ik7core.model.problem import Problem
+from ik7core.model.scene import Clearances
+from ik7core.model.solution import Solution
+
+
+def certificate_of(solution: Solution) -> dict[str, Any]:
+    """Strict JSON values that share nothing with the solution, as docs/certificates.md describes them."""
+    problem, robot = solution.problem, solution.problem.robot
+    certificate: dict[str, Any] = _plain(
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "status": solution.status.value,
+            "q": solution.q,
+            "cost": solution.cost,
+            "lower_bound": _finite_or_none(solution.lower_bound),
+            "gap": float(solution.gap),
+            "target_kind": problem.target.kind,
+            "target": problem.target.matrix,
+            "objective": problem.objective.to_json(),
+            "robot": {
+                "name": robot.name,
+                "joint_names": robot.joint_names,
+                "lower": [_finite_or_none(limit) for limit in robot.lower],
+                "upper": [_finite_or_none(limit) for limit in robot.upper],
+                "frames": robot.frames,
+            },
+            "scene": _scene(problem.clearances),
+            "proof": _proof(solution),
+        }
+    )
+    return certificate
+
+
+def _scene(clearances: Clearances) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "joints": clearances.joints[row],
+            "center": clearances.centers[row],
+            "point": clearances.points[row],
+            "normal": clearances.normals[row] if clearances.normals[row].any() else None,
+            "margin": clearances.margins[row],
+        }
+        for row, name in enumerate(clearances.names)
+    ]
+
+
+def _proof(solution: Solution) -> dict[str, Any]:
+    leaves = []
+    shared: dict[str, Any] = {}
+    for leaf in solution.leaves:
+        evidence = dict(leaf.evidence)
+        if "shared" in evidence:
+            common = evidence.pop("shared")
+            first = shared.setdefault(evidence["method"], common)
+            if first is not common and _plain(first) != _plain(common):
+                raise EngineError(
+                    f"The leaves of the method {evidence['method']!r} differ in what they share."
+                )
+        if evidence.get("method") == "half-angle":
+            evidence = _half_angle(solution.problem, evidence)
+        box, bound = leaf.box, _finite_or_none(leaf.bound)
+        leaves.append({"lower": box.lower, "upper": box.upper, "bound": bound, "evidence": evidence})
+    return {"shared": shared, "leaves": leaves}
+
+
+def _half_angle(problem: Problem, evidence: dict[str, Any]) -> dict[str, Any]:
+    """Of the minorant, only the sinusoids that stand for travel: the checker finds the rest itself."""
+    sinusoids = None
+    if problem.objective.squares.any():
+        terms = {tuple(monomial): value for monomial, value in evidence["minorant"]}
+        joints = range(problem.robot.joint_count)
+        sinusoids = [[terms.get((2 * j,), 0.0), terms.get((2 * j + 1,), 0.0)] for j in joints]
+    blocks = [
+        {"over": block["over"], "factors": _factors(block), "multiplier": block["multiplier"]}
+        for block in evidence["blocks"]
+    ]
+    return {
+        "method": "half-angle",
+        "centres": evidence["centres"],
+        "sinusoids": sinusoids,
+        "cuts": evidence["cuts"],
+        "blocks": blocks,
+    }
+
+
+def _factors(block: Mapping[str, Any]) -> list[Any]:
+    """Ranges first, since a clearance takes whichever joints are left."""
+    factors = block["factors"] if "factors" in block else [block["factor"]]
+    return sorted(filter(None, factors), key=lambda factor: "clearance" in factor)
+
+
+def _finite_or_none(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value
