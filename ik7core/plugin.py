@@ -1,5 +1,6 @@
 """The names for plugin authors, beside those in `ik7core`. The built-in plugins use no others."""
 
+from ik7core import algebra
 from ik7core.compiled import clock, kernel
 from ik7core.errors import OutOfTimeError, unknown_name
 from ik7core.extras import missing_package
@@ -45,6 +46,7 @@ __all__ = [
     "SDPResult",
     "SDPStatus",
     "Section",
+    "algebra",
     "clock",
     "hookimpl",
     "kernel",

@@ -1,0 +1,104 @@
+"""Putinar's identity, and the bound that it proves.
+
+For any squares σ and any cofactors h, define the rest r by
+
+    cost = σ₀ + Σ σ_j · limit_j + Σ h_i · equation_i + r.
+
+At a solution in the box the squares and limits are not negative, no equation exceeds its error, and no monomial
+exceeds 1. So the cost is at least r's constant term, less its other coefficients and Σ error_i · |h_i|.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ik7_relaxations.lasserre.order import Order
+from ik7core.plugin import Array, Bound, Box, Indices, Polynomial, algebra
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Localiser:
+    """A polynomial that is not negative in the box, times the products of a basis with itself."""
+
+    joint: int | None
+    basis: Indices
+    pattern: Indices
+    slots: "csr_array"
+    """One polynomial for each distinct entry."""
+    error: float
+    """How far the rounded polynomial can be from the true one."""
+
+    @classmethod
+    def of_one(cls, order: Order) -> "Localiser":
+        return cls(None, order.square_basis, order.square_pattern, order.squares, 0.0)
+
+    @classmethod
+    def of_limit(cls, order: Order, box: Box, joint: int) -> "Localiser":
+        middle, half_width = box.middle[joint], box.half_width[joint]
+        limit = np.zeros(order.ring.size(1))
+        limit[[0, 2 * joint + 1, 2 * joint + 2]] = -math.cos(half_width), math.cos(middle), math.sin(middle)
+        error = 2 * algebra.ROUNDOFF * (8 + abs(middle))
+        return cls(
+            joint, order.limit_basis, order.limit_pattern, order.limit_squares @ order.times(limit), error
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Identity(Bound):
+    """Each σ is the squared length of basis @ factor. The cofactors are by degree, as the equations are."""
+
+    factors: Sequence[Array]
+    cofactors: Sequence[Array]
+
+    def as_contradiction(self) -> "Identity | None":
+        """For a cost of zero: a bound above it shows that the box holds no solution."""
+        return replace(self, value=math.inf) if self.value > 1e-6 else None
+
+
+def prove(
+    order: Order, localisers: Sequence[Localiser], cost: Polynomial, level: float, grams: Sequence[Array]
+) -> Identity | None:
+    """The bound that some Gram matrices give, whatever they are. `level` is the one that they aim at."""
+    rest = order.ring.rows([cost], 2 * order.order)[0]
+    factors = [_factor(gram) for gram in grams]
+    squares = [factor @ factor.T for factor in factors]
+    # The sum of the absolute values of all terms, and the longest chain of roundings that one goes through.
+    terms, chain = float(sum(map(abs, cost.terms.values()))), len(cost.terms) + 20
+    lost = 0.0
+    for each, factor, square in zip(localisers, factors, squares, strict=True):
+        rest -= np.bincount(each.pattern.ravel(), square.ravel()) @ each.slots
+        weight = float((np.abs(factor).sum(axis=0) ** 2).sum())
+        terms, lost = terms + weight * (1 if each.joint is None else 3), lost + weight * each.error
+        chain = max(chain, len(factor) + _most_alike(each.pattern) + _most_alike(each.slots.indices) + 20)
+
+    aimed = rest.copy()
+    aimed[0] -= level
+    cofactors = order.quotient.cofactors(aimed)
+    rest -= order.quotient.combination(cofactors)
+    for group, factor in zip(order.equations, cofactors, strict=True):
+        sizes = np.abs(factor).sum(axis=1)
+        terms, lost = terms + sizes @ np.abs(group.rows).sum(axis=1), lost + sizes @ group.errors
+        table = order.ring.products(2 * order.order - group.degree, group.degree)
+        chain = max(chain, len(factor) + _most_alike(table.indices) + 20)
+
+    # Each squared sine that is replaced doubles a term.
+    lost += 2**order.order * (chain * algebra.ROUNDOFF * terms) + math.fsum(np.abs(rest[1:]).tolist())
+    value = float(rest[0] - lost * (1 + 1e-9))
+    flat = np.concatenate([np.empty(0), *(square.ravel() for square in squares)])
+    return Identity(value, np.array([level]), flat, factors, cofactors) if math.isfinite(value) else None
+
+
+def _factor(gram: Array) -> Array:
+    """F for which F Fᵀ is the nearest positive semidefinite matrix."""
+    values, vectors = np.linalg.eigh((gram + gram.T) / 2)
+    return np.array(vectors[:, values > 0] * np.sqrt(values[values > 0]))
+
+
+def _most_alike(places: Indices) -> int:
+    return int(np.bincount(places.ravel()).max())

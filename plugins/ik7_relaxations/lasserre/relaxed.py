@@ -1,0 +1,116 @@
+"""The SDP of one order in one box."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from ik7_relaxations.lasserre.extraction import atoms
+from ik7_relaxations.lasserre.identity import Identity, Localiser, prove
+from ik7_relaxations.lasserre.order import Order
+from ik7core.plugin import SDP, Array, Blocks, Bound, Box, Polynomial, Relaxed, SDPResult, SDPStatus
+
+_LARGEST = 1e100
+_COFACTOR_SIZE = 10.0
+"""Roughly what the elimination makes of the equations' errors. It tells a backend when to stop, no more."""
+
+
+class RelaxedOrder(Relaxed):
+    """The moment matrix, and for each limited joint the one localised by cos(q - middle) - cos(half-width)."""
+
+    def __init__(
+        self, order: Order, box: Box, cost: Polynomial, posed_as: Literal["moments", "gram"]
+    ) -> None:
+        self._order, self._box, self._cost = order, box, cost
+        self._localisers = [Localiser.of_one(order)] + [
+            Localiser.of_limit(order, box, joint) for joint in np.flatnonzero(box.half_width < np.pi).tolist()
+        ]
+        moments = order.moments
+        if order.variable_count:
+            blocks = Blocks.from_patterns([(each.pattern, each.slots @ moments) for each in self._localisers])
+            objective, one = order.ring.rows([cost], 2 * order.order)[0] @ moments, moments[[0]].toarray()
+        else:  # The equations contradict each other, which this says in a form that every backend takes.
+            self._localisers = []
+            blocks, objective, one = Blocks.from_dense([-np.ones((1, 1, 1))]), np.zeros(1), np.ones((1, 1))
+        error = _COFACTOR_SIZE * max((group.errors.max() for group in order.equations), default=0.0)
+        self.sdp = SDP(
+            cost=objective,
+            equalities=one,
+            rhs=np.ones(1),
+            blocks=blocks,
+            magnitudes=np.ones(len(objective)),
+            equality_errors=np.full(1, error),
+            block_errors=np.full(len(blocks.sizes), error),
+            posed_as=posed_as,
+        )
+
+    def first_moments(self, moments: Array) -> Array:
+        return self._all(moments)[1 : self._order.ring.size(1)].reshape(-1, 2)
+
+    def moments_of(self, q: Array) -> Array:
+        return self._order.ring.values(q, 2 * self._order.order)[self._order.quotient.basis]
+
+    def candidates(self, moments: Array) -> Sequence[Array]:
+        return atoms(self._order.ring, self._all(moments), self._order.order)
+
+    def bound(self, result: SDPResult, enough: float) -> Bound | None:
+        """Lifts the multipliers out of the quotient, to an identity among all monomials, and checks that."""
+        if not self._localisers:
+            return self._contradiction(1.0, [])
+        level = _numbers(result.equality_multipliers, 1)
+        flat = _numbers(result.block_multipliers, len(self.sdp.blocks.slots))
+        if level is None or flat is None:
+            return None
+        grams = self.sdp.blocks.split(flat)
+        if result.status == SDPStatus.INFEASIBLE:
+            return self._contradiction(level[0], grams)
+        identity = prove(self._order, self._localisers, self._cost, level[0], grams)
+        if identity and identity.value > sum(map(abs, self._cost.terms.values())):
+            return self._contradiction(level[0], grams) or identity
+        return identity
+
+    def evidence(self, bound: Bound) -> dict[str, Any]:
+        if not isinstance(bound, Identity):
+            raise TypeError("The evidence is for a bound that this relaxation made.")
+        monomials = list(self._order.ring.index(2 * self._order.order))
+        cofactors = [row for group in bound.cofactors for row in group]
+        squares = [
+            {
+                "joint": each.joint,
+                "range": None
+                if each.joint is None
+                else [self._box.lower[each.joint], self._box.upper[each.joint]],
+                "basis": [monomials[place] for place in each.basis],
+                "factor": factor,
+            }
+            for each, factor in zip(self._localisers, bound.factors, strict=True)
+        ]
+        return {
+            "method": "putinar",
+            "empty": bound.value == math.inf,
+            "squares": squares,
+            "monomials": monomials[: max(map(len, cofactors), default=0)],
+            "cofactors": cofactors,
+            "shared": {"equations": self._order.stored},
+        }
+
+    def _contradiction(self, level: float, grams: Sequence[Array]) -> Identity | None:
+        """The identity for -1, if the multipliers are a ray."""
+        if not level > 1 / _LARGEST:
+            return None
+        identity = prove(self._order, self._localisers, Polynomial({}), 1.0, [gram / level for gram in grams])
+        return identity.as_contradiction() if identity else None
+
+    def _all(self, moments: Array) -> Array:
+        """The moments of every monomial."""
+        return np.array(self._order.moments @ moments[: self._order.variable_count])
+
+
+def _numbers(values: Any, length: int) -> Array | None:
+    """A backend's output, unless it is anything but so many finite numbers."""
+    try:
+        array = np.array(values, dtype=np.float64).ravel()
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return array if len(array) == length and np.abs(array).max() < _LARGEST else None
