@@ -13,7 +13,10 @@ from ik7core.errors import IK7Error
 
 COMMANDS = [
     "solve",
+    "batch",
+    "workspace",
     "fk",
+    "reduce",
     "verify",
     "robots",
     "plugins",

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from ik7core.errors import InputError
-from ik7core.reading.text import _unicode_encoding as unicode_encoding
+from ik7core.reading.text import unicode_encoding
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 MAX_LINE_CHARACTERS = 100_000

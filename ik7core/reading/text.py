@@ -39,7 +39,7 @@ def read_text(path: str | PathLike[str], what: str, max_bytes: int = MAX_FILE_BY
 
 def decode_text(data: bytes, name: str) -> str:
     """Text in UTF-8, UTF-16, UTF-32 or Windows-1252, without a byte-order mark or carriage returns."""
-    encoding = _unicode_encoding(data)
+    encoding = unicode_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -51,7 +51,8 @@ def decode_text(data: bytes, name: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _unicode_encoding(data: bytes) -> str:
+def unicode_encoding(data: bytes) -> str:
+    """The Unicode encoding that the first bytes of a file point to."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -91,7 +91,7 @@ FAULTS = {
     "entities are not expanded": '<!DOCTYPE robot [<!ENTITY a "1"><!ENTITY b "&a;&a;">]><robot name="&b;"/>',
     "line 1: XML entities": '<!DOCTYPE robot [<!ENTITY a SYSTEM "other.txt">]><robot name="r">&a;</robot>',
     "larger than the limit of 20 MB": TEXT + " " * 20_000_000,
-    "limit of 10,000 links": added('<link name="a"/>' * 20_001),
+    "limit of 20,000 links": added('<link name="a"/>' * 20_001),
     "--kinematics xacro": added('<xacro:include filename="hand.xacro"/>'),
     "line 13: this is xacro": edited('lower="-2"', 'lower="${-pi}"'),
 }

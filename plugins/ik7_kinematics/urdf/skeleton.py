@@ -13,7 +13,7 @@ from xml.parsers import expat
 from ik7core import InputError
 from ik7core.plugin import unknown_name
 
-MAX_LINKS = 10_000
+MAX_LINKS_AND_JOINTS = 20_000
 
 # The elements of a joint that bear on kinematics, and how many numbers each attribute holds (0: a name).
 _PARTS = {
@@ -107,8 +107,8 @@ class _Scanner:
                     raise InputError(f'joint {joint.get("name")!r} needs a <{part} link="…"/>.')
 
     def _add_member(self, tag: str, attributes: dict[str, str]) -> None:
-        if len(self.skeleton.robot) >= 2 * MAX_LINKS:
-            raise InputError(f"there are more than the limit of {MAX_LINKS:,} links and as many joints.")
+        if len(self.skeleton.robot) >= MAX_LINKS_AND_JOINTS:
+            raise InputError(f"there are more than the limit of {MAX_LINKS_AND_JOINTS:,} links and joints.")
         name = _name(tag, "name", attributes)
         member = SubElement(self.skeleton.robot, tag, name=name)
         if tag == "joint":
