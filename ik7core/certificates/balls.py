@@ -21,7 +21,7 @@ def precision() -> Iterator[None]:
 
 
 def total(values: Iterable[arb | float]) -> arb:
-    return sum(values, arb(0))
+    return arb(sum(values))
 
 
 def root(square: arb) -> arb:

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 from ik7core.certificates.balls import norm
 from ik7core.certificates.fields import Field
-from ik7core.certificates.motions import RIGIDITY, Motion
+from ik7core.certificates.motions import RIGIDITY, Matrix, Motion
 from ik7core.certificates.objectives import Box, Objective
 from ik7core.certificates.verdict import require
 
 MAX_JOINTS = 12
 MAX_CLEARANCES = 100_000
 
-_STILL = [[1.0, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]
-_TILT = [[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]]
-_TILT_BACK = [[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]]
+_STILL: Matrix = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]
+_TILT: Matrix = [[1, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]]
+_TILT_BACK: Matrix = [[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]]
 _FREE_FRAMES = {"pose": [], "direction": [_STILL], "position": [_TILT, _TILT_BACK, _STILL]}
 """What a target leaves free is more joints: one for the roll about z, or three Euler angles."""
 

@@ -83,8 +83,8 @@ def _step(motion: Motion, sense: int) -> list[arb_mat]:
 def _lifted(motion: Motion) -> arb_mat:
     """|R p + t|² = 2 (Rᵀ t) · p + |t|² + |p|²."""
     shift = motion.translation()
-    last = [*(2 * x for x in motion.inverse().rotate(shift)), total(x * x for x in shift), 1]
-    return arb_mat([*([*row, 0] for row in motion.matrix().tolist()), [0, 0, 0, 1, 0], last])
+    last = [*(2 * x for x in motion.inverse().rotate(shift)), total(x * x for x in shift), arb(1)]
+    return arb_mat([*([*row, arb(0)] for row in motion.matrix().tolist()), [0, 0, 0, 1, 0], last])
 
 
 def _size(form: arb_mat, steps: Steps, center: arb_mat) -> arb:

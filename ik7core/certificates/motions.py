@@ -13,6 +13,7 @@ RIGIDITY = 1e-12
 """How far an entry of a stored matrix may be from that of the motion that it stands for."""
 
 Vector = Sequence[arb | float]
+Matrix = list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Motion:
     dual: list[arb]
 
     @classmethod
-    def from_matrix(cls, matrix: list[list[float]], name: str) -> "Motion":
+    def from_matrix(cls, matrix: Matrix, name: str) -> "Motion":
         """The motion that a 4x4 matrix stands for: its translation, and its quaternion scaled to length 1."""
         (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = ([Fraction(v) for v in row[:3]] for row in matrix[:3])
         outer = (  # 4 q qᵀ
@@ -41,7 +42,8 @@ class Motion:
     @classmethod
     def turn(cls, angle: float) -> "Motion":
         """Rz(angle)."""
-        return cls.half_turn(*reversed((arb(angle) / 2).sin_cos()))
+        sine, cosine = (arb(angle) / 2).sin_cos()
+        return cls.half_turn(cosine, sine)
 
     @classmethod
     def half_turn(cls, cosine: arb | float, sine: arb | float) -> "Motion":
