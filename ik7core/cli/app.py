@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from ik7core.cli.groups import with_groups
-from ik7core.cli.output import BAD_INPUT, diagnostics_on_stderr, tell
+from ik7core.cli.output import BAD_INPUT, diagnostics_on_stderr, stdout_flushed, tell
 from ik7core.errors import IK7Error
 
 COMMANDS = [
     "solve",
     "batch",
     "workspace",
+    "report",
     "fk",
     "reduce",
     "verify",
@@ -26,12 +27,17 @@ COMMANDS = [
 
 def run(arguments: Sequence[str] | None) -> int:
     try:
-        with diagnostics_on_stderr():
+        with diagnostics_on_stderr(), stdout_flushed():
             _app()(args=arguments, prog_name="ik7")
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     except IK7Error as error:
         tell(f"Error: {error}")
+        return BAD_INPUT
+    except BrokenPipeError:  # As in `ik7 robots | head -1`.
+        return 1
+    except OSError as error:
+        tell(f"Error: Reading or writing failed: {error}")
         return BAD_INPUT
     return 0
 

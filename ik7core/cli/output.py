@@ -1,5 +1,6 @@
 """What commands print, and their exit codes. Results go to standard output, all else to standard error."""
 
+import ctypes
 import json
 import logging
 import os
@@ -95,6 +96,19 @@ def diagnostics_on_stderr() -> Iterator[None]:
 
 
 @contextmanager
+def stdout_flushed() -> Iterator[None]:
+    """Meet a full disk or a closed pipe here, where it can be reported, and not again at exit."""
+    try:
+        yield
+    finally:
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            raise
+
+
+@contextmanager
 def stdout_reserved() -> Iterator[None]:
     """Send to standard error whatever a part prints, from Python or from C, so that JSON stays JSON."""
     sys.stdout.flush()
@@ -104,5 +118,7 @@ def stdout_reserved() -> Iterator[None]:
         with redirect_stdout(sys.stderr):
             yield
     finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
         os.dup2(saved, 1)
         os.close(saved)

@@ -11,7 +11,7 @@ _ROLES = ("kinematics", "reducer", "relaxation", "backend")
 
 
 def plugins(as_json: AsJson = False) -> None:
-    """List every part, its package, and why it is unavailable if it is."""
+    """List the installed parts, and why any is not available."""
     with stdout_reserved():
         registry = installed()
         entries = sorted(registry.entries.values(), key=lambda entry: _ROLES.index(entry.part.role))

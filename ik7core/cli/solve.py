@@ -32,7 +32,7 @@ def solve(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the best joint angles for a target, or prove that there are none.
+    """Find the best joint angles, or prove that there are none.
 
     Exits with 0 if optimal, 3 if infeasible, 4 if undecided and 2 on bad input.
     """
@@ -77,7 +77,7 @@ def _reach_notes(solution: Solution, units: Units) -> list[str]:
         f"the arm's reach is at most {unit.from_metres(reach):.6g} {unit}."
     )
     # A near miss is no mistake of units, though a thousandth of it would fit as well.
-    if unit is LengthUnit.M and distance > 10 * reach and LengthUnit.MM.to_metres(distance) <= 2 * reach:
+    if unit is LengthUnit.M and distance > 10 * reach and LengthUnit.MM.to_metres(distance) <= reach:
         note += " If the position is in millimetres, add --length-unit mm."
     return [note]
 

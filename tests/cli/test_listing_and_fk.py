@@ -1,5 +1,6 @@
 """`ik7 fk`, `robots`, `plugins`, and what all commands share."""
 
+import os
 import re
 import subprocess
 import sys
@@ -24,6 +25,21 @@ def test_help_imports_nothing_heavy():
     assert "typer" in imported
     assert not imported & {"numba", "scipy", "sympy", "cvxpy", "trimesh", "flint", "plotly", "dask"}
     assert all(command in result.stdout for command in ("solve", "fk", "robots", "plugins"))
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_full_disk_is_one_message(unbuffered):
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(
+            [sys.executable, "-m", "ik7core", "robots", "--json"],
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+            env={**os.environ, "PYTHONUNBUFFERED": unbuffered},
+        )
+    assert (result.returncode, len(result.stderr.splitlines())) == (2, 1)
+    assert "No space left" in result.stderr
 
 
 def test_version(ik7_command):

@@ -135,6 +135,12 @@ def test_the_certificate_replaces_its_file_whole_or_not_at_all(ik7_command, monk
     assert json.loads((tmp_path / "proof.json").read_text()) == {"cost": cost}
 
 
+@pytest.mark.parametrize("line", [DOWN, "solve iiwa --position 2,0,0"])
+def test_the_certificate_verifies(ik7_command, line):
+    ik7_command(f"{line} --certificate proof.json")
+    assert ik7_command("verify proof.json").code == 0
+
+
 def test_what_parts_print_stays_out_of_the_json(ik7_command, monkeypatch):
     solve = ik7.Pipeline.solve_problem
 

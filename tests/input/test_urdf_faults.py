@@ -92,6 +92,7 @@ FAULTS = {
     "line 1: XML entities": '<!DOCTYPE robot [<!ENTITY a SYSTEM "other.txt">]><robot name="r">&a;</robot>',
     "larger than the limit of 20 MB": TEXT + " " * 20_000_000,
     "limit of 20,000 links": added('<link name="a"/>' * 20_001),
+    "limit of 1,000,000 XML elements": added("<a/>" * 1_000_000),
     "--kinematics xacro": added('<xacro:include filename="hand.xacro"/>'),
     "line 13: this is xacro": edited('lower="-2"', 'lower="${-pi}"'),
 }

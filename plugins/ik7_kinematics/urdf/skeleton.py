@@ -14,6 +14,7 @@ from ik7core import InputError
 from ik7core.plugin import unknown_name
 
 MAX_LINKS_AND_JOINTS = 20_000
+MAX_ELEMENTS = 1_000_000
 
 # The elements of a joint that bear on kinematics, and how many numbers each attribute holds (0: a name).
 _PARTS = {
@@ -70,7 +71,7 @@ class _Scanner:
     def __init__(self) -> None:
         self.skeleton = Skeleton()
         self.line = 1
-        self._depth = 0
+        self._depth = self._elements = 0
         self._joint: Element | None = None
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
@@ -85,6 +86,9 @@ class _Scanner:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._depth += 1
         self.line = self.parser.CurrentLineNumber
+        self._elements += 1
+        if self._elements > MAX_ELEMENTS:
+            raise InputError(f"there are more than the limit of {MAX_ELEMENTS:,} XML elements.")
         in_joint = self._depth == 3 and self._joint is not None
         if self._depth == 1:
             if tag != "robot":
