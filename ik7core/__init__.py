@@ -4,6 +4,7 @@ The names here are what users need. Plugin authors find theirs in `ik7core.plugi
 """
 
 from ik7core.certificates import verify
+from ik7core.batch.many import solve_many
 from ik7core.errors import EngineError, IK7Error, IK7Warning, InputError, UnavailableError, UnsupportedError
 from ik7core.interfaces.backend import SDPBackend
 from ik7core.interfaces.kinematics import Kinematics
@@ -42,5 +43,6 @@ __all__ = [
     "load_robot",
     "load_scene",
     "solve",
+    "solve_many",
     "verify",
 ]

@@ -77,7 +77,7 @@ class PoseList:
             first = next((line.strip() for line in read_lines(self.path, "pose list") if line.strip()), None)
             found = "is empty" if first is None else f"starts with {first[:80]!r} and has no header"
             raise InputError(
-                f"The pose list {self.path} {found}. It needs a row that names the columns x,y,z, then {FORMS}."
+                f"The pose list {self.path} {found}. It needs a row with the names x,y,z, then {FORMS}."
             )
         # A title may name x, y and z too, but no rows follow it.
         candidates.sort(key=lambda candidate: (candidate[1] == " ", candidate[0]))
