@@ -1,4 +1,4 @@
-"""Linear algebra on polynomials in cosines and sines, for reducers and for relaxations that take equations."""
+"""Linear algebra on polynomials in cosines and sines, for reducers and relaxations."""
 
 from ik7core.algebra.confirming import Confirmed, confirm
 from ik7core.algebra.consequences import DEFAULT_TOLERANCE, consequences_of, generators

@@ -53,7 +53,7 @@ def confirm(problem: Problem, polynomials: Sequence[Polynomial]) -> tuple[list[C
 
 
 def orthonormal_rows(ring: Ring, polynomials: Sequence[Polynomial]) -> dict[int, Array]:
-    """For each degree, a basis of the polynomials of that degree. Those that are zero on the circles drop out."""
+    """A basis of the polynomials of each degree. Those that are zero on the circles drop out."""
     scaled = [_scaled(polynomial) for polynomial in polynomials if any(polynomial.terms.values())]
     groups = {}
     for degree in sorted({polynomial.degree for polynomial in scaled}):

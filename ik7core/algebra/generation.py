@@ -38,7 +38,7 @@ class GenerationTest:
         ring, deadline = Ring(joint_count), time.monotonic() + seconds
         wanted, low = orthonormal_rows(ring, given), orthonormal_rows(ring, quadrics)
         degree = max([4, *wanted])
-        normal_forms = Quotient(ring, list(low.values()), degree, deadline).normal_forms
+        normal_forms = Quotient(ring, list(low.values()), degree, 1e5, deadline).normal_forms
         if all(np.abs(ring.widen(rows, degree) @ normal_forms).max() < _ZERO for rows in wanted.values()):
             return Generation(
                 True, "In floating point, each given equation is a sum of multiples of the quadrics."

@@ -1,6 +1,7 @@
 """Polynomials up to a degree, modulo the multiples of some equations."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,9 +9,6 @@ from ik7core.algebra.cholesky import pivoted_cholesky
 from ik7core.algebra.deadline import seconds_left
 from ik7core.algebra.ring import Ring
 from ik7core.model.arrays import Array
-
-_LEAST_PIVOT = 1e-10
-"""A relation that would need cofactors above 1e5 is left unused, as if it did not hold."""
 
 _CHUNK = 64
 _TASK = "eliminating the equations"
@@ -26,15 +24,20 @@ class Quotient:
         normal_forms: Row m is monomial m in terms of the basis.
     """
 
-    def __init__(self, ring: Ring, equations: Sequence[Array], degree: int, deadline: float) -> None:
-        """`equations` holds arrays of rows of length about 1, each array of one degree."""
+    def __init__(
+        self, ring: Ring, equations: Sequence[Array], degree: int, largest_cofactor: float, deadline: float
+    ) -> None:
+        """`equations` holds arrays of rows of length about 1, each array of one degree.
+
+        A relation that would need cofactors above `largest_cofactor` is left unused, as if it did not hold.
+        """
         self._size = ring.size(degree)
         degrees = [ring.degree_of(rows.shape[1]) for rows in equations]
         self._groups = [
             (rows, ring.products(degree - d, d)) for rows, d in zip(equations, degrees, strict=True)
         ]
 
-        factor, order = pivoted_cholesky(self._gram(deadline), _LEAST_PIVOT, deadline)
+        factor, order = pivoted_cholesky(self._gram(deadline), largest_cofactor**-2, deadline)
         rank = factor.shape[1]
         self._pivots, self.basis = order[:rank], np.sort(order[rank:])
         self._factor = np.ascontiguousarray(factor[:rank])
@@ -65,11 +68,14 @@ class Quotient:
         """Mᵀ M, where the rows of M are the equations times each monomial that fits."""
         gram = np.zeros((self._size, self._size))
         for rows, table in self._groups:
-            for start in range(0, table.shape[0], rows.shape[1]):
+            width = rows.shape[1]
+            factors = np.repeat(np.arange(table.shape[0]) % width, np.diff(table.indptr))
+            # One multiplier at a time, from the table's raw arrays: SciPy's slicing takes ten times as long.
+            for first, last in pairwise(table.indptr[::width].tolist()):
                 seconds_left(deadline, _TASK)
-                shift = table[start : start + rows.shape[1]]
-                columns = np.unique(shift.indices)
-                multiples = rows @ shift[:, columns]
+                columns, places = np.unique(table.indices[first:last], return_inverse=True)
+                multiples = np.zeros((len(rows), len(columns)))
+                np.add.at(multiples.T, places, (rows[:, factors[first:last]] * table.data[first:last]).T)
                 gram[np.ix_(columns, columns)] += multiples.T @ multiples
         return gram
 

@@ -41,7 +41,7 @@ class Ring:
         return _index(self.joint_count, degree)
 
     def products(self, left: int, right: int) -> "csr_array":
-        """Row a * size(right) + b is the product of monomials a and b, of degrees up to `left` and `right`."""
+        """Row a * size(right) + b is monomial a times monomial b, of degrees up to `left` and `right`."""
         return _products(self.joint_count, left, right)
 
     def multiples(self, rows: Array) -> Array:

@@ -18,6 +18,7 @@ from ik7core.certificates.half_angle import half_angle_bound
 from ik7core.certificates.method import Method, Session, objective_bound, reach_bound
 from ik7core.certificates.objectives import Box
 from ik7core.certificates.point import check_point
+from ik7core.certificates.putinar import putinar_bound
 from ik7core.certificates.verdict import NotValidError, Verdict, require
 from ik7core.certificates.wording import in_words
 from ik7core.errors import InputError
@@ -26,6 +27,7 @@ METHODS: dict[str, Method] = {
     "objective": objective_bound,
     "reach": reach_bound,
     "half-angle": half_angle_bound,
+    "putinar": putinar_bound,
 }
 """Fixed on purpose: no plugin can add to what counts as a proof."""
 

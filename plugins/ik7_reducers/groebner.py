@@ -17,7 +17,7 @@ class GroebnerEngine(IdealReducer, algebra.GenerationTest):
     """Keeps the elements of degree up to 2 of the reduced grevlex basis, as the paper does.
 
     Args:
-        executable: The program. By default the one that the variable IK7_<NAME> names, or else the one on PATH.
+        executable: The program. By default the one that the variable IK7_<NAME> names, or the one on PATH.
     """
 
     exact = True
@@ -29,7 +29,7 @@ class GroebnerEngine(IdealReducer, algebra.GenerationTest):
     def basis(
         self, joint_count: int, polynomials: Sequence[Polynomial], prime: int, deadline: float
     ) -> list[Polynomial]:
-        """The reduced grevlex basis modulo a prime. With 0 for the prime, its rational part up to degree 2."""
+        """The reduced grevlex basis modulo a prime. For 0, the rational one up to degree 2."""
 
     @abstractmethod
     def how_to_get(self) -> str: ...
@@ -42,7 +42,7 @@ class GroebnerEngine(IdealReducer, algebra.GenerationTest):
         if self.program():
             return None
         missing = (
-            f"{self.executable!r} is not a program that can be run" if self.executable else "It was not found"
+            f"{self.executable!r} is not a program that can be run" if self.executable else "it was not found"
         )
         return (
             f"{missing}. {self.how_to_get()} Or name it: {self.name}:PATH, or IK7_{self.name.upper()}=PATH."
@@ -68,13 +68,13 @@ class GroebnerEngine(IdealReducer, algebra.GenerationTest):
         return algebra.Generation(
             whole == low,
             f"Modulo the prime {PRIME}, {self.name} finds that the Gröbner basis of the quadrics "
-            f"{'is' if whole == low else 'is not'} that of the given equations, which has {len(whole)} elements.",
+            f"{'is' if whole == low else 'is not'} the ideal's, which has {len(whole)} elements.",
         )
 
 
 def normalised(polynomial: Polynomial) -> Polynomial:
     """Scaled so that its largest coefficient is 1, and all fit a float."""
-    largest = max(polynomial.terms.values(), key=abs)
+    largest = max(polynomial.terms.values(), key=lambda value: max(value, -value))
     return Polynomial({monomial: value / largest for monomial, value in polynomial.terms.items()})
 
 

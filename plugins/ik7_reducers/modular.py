@@ -21,7 +21,7 @@ def low_basis(
     thorough: bool,
     deadline: float,
 ) -> Basis:
-    """The grevlex basis up to degree 2 that products up to degree 3 give or, if `thorough`, up to degree 4."""
+    """The grevlex basis up to degree 2, from products up to degree 3 or, if `thorough`, 4."""
     index = ring.index(4)
     quartics = np.zeros((len(cuts), 36, len(index)), np.int64)
     for rows, (monomials, numerators, _) in zip(quartics, cuts, strict=True):
@@ -66,7 +66,7 @@ def _echelon(rows: Indices, prime: int) -> tuple[Any, int]:
     """By FLINT, on which SymPy's matrices run. `DomainMatrix.rref` itself eliminates in Python."""
     from flint import nmod_mat
 
-    matrix = nmod_mat(*rows.shape, prime)
+    matrix = nmod_mat(len(rows), rows.shape[1], prime)
     places = np.nonzero(rows)
     for row, column, value in zip(*(part.tolist() for part in (*places, rows[places] % prime)), strict=True):
         matrix[row, column] = value

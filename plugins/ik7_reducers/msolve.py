@@ -78,7 +78,7 @@ def read_basis(output: str, joint_count: int) -> list[Polynomial]:
 
 
 def _runnable(program: Path, folder: Path) -> tuple[str, dict[str, str]]:
-    """The wheel's program may lack its run bit, in a folder that is not ours to change. Then a copy is run."""
+    """The wheel's program may lack its run bit, in a folder not ours to change. Then a copy is run."""
     if os.access(program, os.X_OK):
         return str(program), {}
     copy = Path(shutil.copyfile(program, folder / "msolve"))

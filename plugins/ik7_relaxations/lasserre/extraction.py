@@ -30,7 +30,7 @@ def atoms(ring: algebra.Ring, moments: Array, order: int) -> list[Array]:
     if not len(leading):
         return []
     whitened = vectors[:, leading] / np.sqrt(values[leading])
-    # In this basis, multiplication by each variable is a symmetric matrix, and each atom a common eigenvector.
+    # Here multiplication by each variable is a symmetric matrix, and each atom a common eigenvector.
     shifted = (ring.products(1, 2 * degree) @ moments[: ring.size(2 * degree + 1)]).reshape(ring.size(1), -1)
     products = np.array([whitened.T @ _moment_matrix(ring, row, degree) @ whitened for row in shifted[1:]])
     mixture = np.tensordot(np.random.default_rng(0).normal(size=len(products)), products, axes=1)

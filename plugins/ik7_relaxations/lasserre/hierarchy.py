@@ -34,12 +34,19 @@ class Orders(Hierarchy):
         }
         self.levels = range(math.ceil(max(1, *self._degrees.values()) / 2), _USUAL_ORDER + 1)
         self._orders: dict[int, Order] = {}
+        self._stored = {
+            "frames": problem.robot.frames,
+            "target": problem.target.matrix,
+            "monomials": list(self._ring.index(self._degrees["the equations have"])),
+            "rows": [row for group in self._equations for row in group.rows],
+            "errors": [error for group in self._equations for error in group.errors],
+        }
 
     def relax(self, region: Region, level: int) -> Relaxed:
         if level not in self._orders:
             self._orders[level] = self._build(level)
         cost = self._problem.objective.minorant(region.box, region.anchor)
-        return RelaxedOrder(self._orders[level], region.box, cost, self._posed_as)
+        return RelaxedOrder(self._orders[level], region.box, cost, self._posed_as, self._stored)
 
     def _build(self, order: int) -> Order:
         if not 1 <= order <= MAX_ORDER:
@@ -47,7 +54,7 @@ class Orders(Hierarchy):
         for subject, degree in self._degrees.items():
             if degree > 2 * order:
                 raise UnsupportedError(
-                    f"Order {order} is too low: {subject} degree {degree}. Use order {self.levels[0]} or more."
+                    f"Order {order} is too low: {subject} degree {degree}. Use {self.levels[0]} or more."
                 )
         # Before the elimination, the sizes are known only from below.
         self._refuse_if_too_large(order, self._fewest(2 * order), self._fewest(order))
@@ -62,13 +69,13 @@ class Orders(Hierarchy):
 
     def _refuse_if_too_large(self, order: int, variables: int, side: int) -> None:
         monomials = self._ring.size(2 * order)
-        # Two square matrices for the elimination; then a solver's Schur complement and a block for each moment.
+        # Two square matrices for the elimination; then a Schur complement and a block for each moment.
         gigabytes = 8e-9 * max(2 * monomials**2, 3 * variables**2 + 2 * variables * side**2)
         if gigabytes > self._gigabytes:
             raise UnsupportedError(
                 f"Order {order} is too large: it has {monomials:,} moments and a moment matrix of side "
-                f"{self._ring.size(order):,} before elimination, and needs at least {gigabytes:,.3g} GB where "
-                f"{self._gigabytes:,.3g} GB are allowed. Use a lower order or a reducer, or raise the "
+                f"{self._ring.size(order):,} before elimination, and needs at least {gigabytes:.3g} GB "
+                f"where {self._gigabytes:.3g} GB are allowed. Use a lower order or a reducer, or raise the "
                 "relaxation's option max_gigabytes on a machine that has the memory."
             )
 

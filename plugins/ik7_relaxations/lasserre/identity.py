@@ -4,8 +4,9 @@ For any squares σ and any cofactors h, define the rest r by
 
     cost = σ₀ + Σ σ_j · limit_j + Σ h_i · equation_i + r.
 
-At a solution in the box the squares and limits are not negative, no equation exceeds its error, and no monomial
-exceeds 1. So the cost is at least r's constant term, less its other coefficients and Σ error_i · |h_i|.
+At a solution in the box the squares and limits are not negative, no equation exceeds its error, and no
+monomial exceeds 1. So the cost is at least r's constant term, less its other coefficients and
+Σ error_i · |h_i|.
 """
 
 import math
@@ -69,7 +70,7 @@ def prove(
     factors = [_factor(gram) for gram in grams]
     squares = [factor @ factor.T for factor in factors]
     # The sum of the absolute values of all terms, and the longest chain of roundings that one goes through.
-    terms, chain = float(sum(map(abs, cost.terms.values()))), len(cost.terms) + 20
+    terms, chain = size_of(cost), len(cost.terms) + 20
     lost = 0.0
     for each, factor, square in zip(localisers, factors, squares, strict=True):
         rest -= np.bincount(each.pattern.ravel(), square.ravel()) @ each.slots
@@ -92,6 +93,11 @@ def prove(
     value = float(rest[0] - lost * (1 + 1e-9))
     flat = np.concatenate([np.empty(0), *(square.ravel() for square in squares)])
     return Identity(value, np.array([level]), flat, factors, cofactors) if math.isfinite(value) else None
+
+
+def size_of(polynomial: Polynomial) -> float:
+    """No value of it is larger."""
+    return sum(abs(float(value)) for value in polynomial.terms.values())
 
 
 def _factor(gram: Array) -> Array:

@@ -7,24 +7,32 @@ from typing import Any, Literal
 import numpy as np
 
 from ik7_relaxations.lasserre.extraction import atoms
-from ik7_relaxations.lasserre.identity import Identity, Localiser, prove
+from ik7_relaxations.lasserre.identity import Identity, Localiser, prove, size_of
 from ik7_relaxations.lasserre.order import Order
 from ik7core.plugin import SDP, Array, Blocks, Bound, Box, Polynomial, Relaxed, SDPResult, SDPStatus
 
 _LARGEST = 1e100
-_COFACTOR_SIZE = 10.0
+_WHOLE_TURN = math.pi - 1e-9
+_COFACTOR_SIZE = 300.0
 """Roughly what the elimination makes of the equations' errors. It tells a backend when to stop, no more."""
 
 
 class RelaxedOrder(Relaxed):
-    """The moment matrix, and for each limited joint the one localised by cos(q - middle) - cos(half-width)."""
+    """The moment matrix, and one for each limit: cos(q - middle) - cos(half-width) >= 0."""
 
     def __init__(
-        self, order: Order, box: Box, cost: Polynomial, posed_as: Literal["moments", "gram"]
+        self,
+        order: Order,
+        box: Box,
+        cost: Polynomial,
+        posed_as: Literal["moments", "gram"],
+        stored: dict[str, Any],
     ) -> None:
-        self._order, self._box, self._cost = order, box, cost
+        """`stored` holds the equations as a certificate does."""
+        self._order, self._box, self._cost, self._stored = order, box, cost, stored
         self._localisers = [Localiser.of_one(order)] + [
-            Localiser.of_limit(order, box, joint) for joint in np.flatnonzero(box.half_width < np.pi).tolist()
+            Localiser.of_limit(order, box, joint)
+            for joint in np.flatnonzero(box.half_width < _WHOLE_TURN).tolist()
         ]
         moments = order.moments
         if order.variable_count:
@@ -33,7 +41,9 @@ class RelaxedOrder(Relaxed):
         else:  # The equations contradict each other, which this says in a form that every backend takes.
             self._localisers = []
             blocks, objective, one = Blocks.from_dense([-np.ones((1, 1, 1))]), np.zeros(1), np.ones((1, 1))
-        error = _COFACTOR_SIZE * max((group.errors.max() for group in order.equations), default=0.0)
+        error = _COFACTOR_SIZE * max(
+            (float(np.median(group.errors)) for group in order.equations), default=0.0
+        )
         self.sdp = SDP(
             cost=objective,
             equalities=one,
@@ -66,7 +76,7 @@ class RelaxedOrder(Relaxed):
         if result.status == SDPStatus.INFEASIBLE:
             return self._contradiction(level[0], grams)
         identity = prove(self._order, self._localisers, self._cost, level[0], grams)
-        if identity and identity.value > sum(map(abs, self._cost.terms.values())):
+        if identity and identity.value > size_of(self._cost):
             return self._contradiction(level[0], grams) or identity
         return identity
 
@@ -88,11 +98,11 @@ class RelaxedOrder(Relaxed):
         ]
         return {
             "method": "putinar",
-            "empty": bound.value == math.inf,
+            "proves": "empty" if bound.value == math.inf else "bound",
             "squares": squares,
             "monomials": monomials[: max(map(len, cofactors), default=0)],
             "cofactors": cofactors,
-            "shared": {"equations": self._order.stored},
+            "shared": self._stored,
         }
 
     def _contradiction(self, level: float, grams: Sequence[Array]) -> Identity | None:
