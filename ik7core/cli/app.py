@@ -18,6 +18,7 @@ COMMANDS = [
     "report",
     "fk",
     "reduce",
+    "compare",
     "verify",
     "robots",
     "plugins",

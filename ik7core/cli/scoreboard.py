@@ -1,0 +1,86 @@
+"""A comparison as a table, as JSON and as CSV."""
+
+import csv
+import io
+from collections.abc import Callable
+from dataclasses import asdict
+
+from ik7core.batch.rows import as_text
+from ik7core.cli.describing import chain_facts, chain_json, print_facts
+from ik7core.cli.options import RobotOptions, Units
+from ik7core.cli.output import print_json, print_table, say
+from ik7core.comparison import Comparison
+from ik7core.model.robot import Robot
+from ik7core.model.solution import Status
+from ik7core.search.ledger import STAGES
+
+_SHOWN_DISAGREEMENTS = 10
+
+
+def print_comparison(comparison: Comparison, robot: Robot, chain: RobotOptions, as_json: bool) -> None:
+    summaries, disagreements = comparison.summaries(), comparison.disagreements
+    if as_json:
+        results = {"pipelines": summaries, "disagreements": list(map(asdict, disagreements))}
+        print_json({"poses": comparison.poses, **results, **chain_json(robot)})
+        return
+    print_facts([*chain_facts(robot, chain), ("Poses", f"{comparison.poses:,}")])
+    say()
+    print_table(
+        ("", *(summary["pipeline"] for summary in summaries)),
+        [
+            (label, *("-" if summary[key] is None else shown(summary[key]) for summary in summaries))
+            for label, key, shown in _rows(chain.units)
+        ],
+        right=range(1, len(summaries) + 1),
+    )
+    say()
+    for disagreement in disagreements[:_SHOWN_DISAGREEMENTS]:
+        say(f"DISAGREEMENT on pose {disagreement.pose}: {disagreement.message}")
+    if len(disagreements) > _SHOWN_DISAGREEMENTS:
+        say(f"There are {len(disagreements) - _SHOWN_DISAGREEMENTS:,} more. --json lists them all.")
+    if not disagreements:
+        say("No answer contradicts another.")
+
+
+def _rows(units: Units) -> list[tuple[str, str, Callable[[float], str]]]:
+    """Each row's label, its key in a summary, and how its numbers are written."""
+    length, angle = units.length_unit, units.angle_unit
+    count, small = "{:,}".format, "{:.1e}".format
+
+    def milliseconds(seconds: float) -> str:
+        return f"{1000 * seconds:,.2f}"
+
+    return [
+        ("Decided", "decided", "{:.1%}".format),
+        *((f"  {status}", status, count) for status in (*Status, "failed")),
+        ("Disagreements", "disagreements", count),
+        ("Cost - bound, median", "median_gap", small),
+        ("  largest", "largest_gap", small),
+        (
+            f"Position error, largest [{length}]",
+            "largest_position_error",
+            lambda e: small(length.from_metres(e)),
+        ),
+        (
+            f"Rotation error, largest [{angle}]",
+            "largest_rotation_error",
+            lambda e: small(angle.from_radians(e)),
+        ),
+        ("SDPs a pose, mean", "mean_relaxations", "{:.2f}".format),
+        ("  largest block", "largest_block", count),
+        ("  most variables", "most_variables", count),
+        ("Time, median [ms]", "median_seconds", milliseconds),
+        ("  on reachable poses", "median_seconds_reachable", milliseconds),
+        ("Time, mean [ms]", "mean_seconds", milliseconds),
+        *((f"  {stage}", f"mean_seconds_{stage}", milliseconds) for stage in STAGES),
+    ]
+
+
+def as_csv(comparison: Comparison) -> str:
+    """A row for each pipeline, with the keys of the JSON as its header."""
+    summaries, text = comparison.summaries(), io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(summaries[0])
+    for summary in summaries:
+        writer.writerow(as_text(value) if isinstance(value, str) else value for value in summary.values())
+    return text.getvalue()
