@@ -1,11 +1,12 @@
 """An SDP in the standard form that conic solvers read, and the way back from their solution."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
-from ik7core.interfaces.backend import SDPResult, SDPStatus
+from ik7core.interfaces.backend import Goal, SDPResult, SDPStatus
 from ik7core.interfaces.sdp import SDP
 from ik7core.model.arrays import Array, Indices
 
@@ -17,6 +18,8 @@ Layout: TypeAlias = Literal["lower", "upper", "full"]
 
 RANK_TOLERANCE = 1e-10
 """Combinations of equalities this much weaker than the strongest are left out, which only relaxes."""
+
+_MARGIN = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,23 @@ class ConicProgram:
     b: Array
     zeros: int
     sizes: list[int]
+    offset: float = 0.0
+    sign: float = 1.0
+    """The SDP's optimum is offset + sign times this program's."""
+
+    def early_status(self, goal: Goal, primal: float, dual: float, doubt: float) -> SDPStatus | None:
+        """Why a solver may stop at these two objective values, each good to within `doubt`; or None."""
+        low, high = sorted(self.offset + self.sign * value for value in (primal, dual))
+        if low - doubt >= goal.enough:
+            return SDPStatus.HIGH_ENOUGH
+        # The margin also leaves the moments accurate enough to choose a branch by.
+        if (
+            goal.may_give_up
+            and math.isfinite(goal.enough)
+            and goal.enough - high > _MARGIN * (high - low + doubt)
+        ):
+            return SDPStatus.TOO_LOW
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,33 +128,34 @@ class ConicForm:
         from scipy.sparse import vstack
 
         constant, sizes = self._blocks @ self._origin, self.sdp.blocks.sizes.tolist()
+        offset, rows = float(self.sdp.cost @ self._origin), self._to_layout
         if self.sdp.posed_as == "moments":
-            return ConicProgram(
-                cost, -(self._to_layout @ linear).tocsc(), self._to_layout @ constant, 0, sizes
-            )
-        matrix = vstack([linear.T, -self._to_layout], format="csc")
-        return ConicProgram(
-            constant, matrix, np.r_[cost, np.zeros(self._to_layout.shape[0])], len(cost), sizes
-        )
+            return ConicProgram(cost, -(rows @ linear).tocsc(), rows @ constant, 0, sizes, offset)
+        matrix, b = vstack([linear.T, -rows], format="csc"), np.r_[cost, np.zeros(rows.shape[0])]
+        return ConicProgram(constant, matrix, b, len(cost), sizes, offset, -1.0)
 
-    def recover(self, found: ConicResult) -> SDPResult:
-        """A solution of `program` in the SDP's terms. A ray that proves nothing is left out."""
+    def recover(self, found: ConicResult, enough: float) -> SDPResult:
+        """A solution of `program` in the SDP's terms. Multipliers that belie its status are left out."""
         x, z = found.x, found.z
+        claimed = enough if found.status == SDPStatus.HIGH_ENOUGH else -math.inf
         if self.sdp.posed_as == "moments":
-            return self._result(found, x, None if z is None else z @ self._to_layout)
-        return self._result(found, None if z is None else z[: self._basis.shape[1]], x)
+            return self._result(found, x, None if z is None else z @ self._to_layout, claimed)
+        return self._result(found, None if z is None else z[: self._basis.shape[1]], x, claimed)
 
-    def _result(self, found: ConicResult, u: Array | None, grams: Array | None) -> SDPResult:
+    def _result(
+        self, found: ConicResult, u: Array | None, grams: Array | None, claimed: float = -math.inf
+    ) -> SDPResult:
         is_ray = found.status == SDPStatus.INFEASIBLE
         moments = None if u is None or is_ray else self._origin + self._basis @ u
-        if grams is not None:
-            rest = (0.0 if is_ray else self.sdp.cost) - grams @ self._blocks
-            v = self._left @ (self._right @ rest[self._touched] / self._values)
-            if not is_ray or self.sdp.rhs @ v > np.abs(rest - v @ self.sdp.equalities) @ self.sdp.magnitudes:
-                return SDPResult(
-                    found.status, moments, v, grams @ self._packing, found.iterations, found.message
-                )
-        return SDPResult(found.status, moments, None, None, found.iterations, found.message)
+        result = SDPResult(found.status, moments, None, None, found.iterations, found.message)
+        if grams is None:
+            return result
+        rest = (0.0 if is_ray else self.sdp.cost) - grams @ self._blocks
+        v = self._left @ (self._right @ rest[self._touched] / self._values)
+        proven = self.sdp.rhs @ v - np.abs(rest - v @ self.sdp.equalities) @ self.sdp.magnitudes
+        if proven <= (0.0 if is_ray else claimed):
+            return result
+        return replace(result, equality_multipliers=v, block_multipliers=grams @ self._packing)
 
 
 def _packing(sizes: Indices, layout: Layout) -> "csr_array":

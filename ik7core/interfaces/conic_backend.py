@@ -2,9 +2,8 @@
 
 import time
 from abc import abstractmethod
-from concurrent.futures import Future
 from dataclasses import replace
-from threading import TIMEOUT_MAX, Event, Thread
+from threading import Event
 from typing import ClassVar
 
 import numpy as np
@@ -14,9 +13,7 @@ from ik7core.interfaces.backend import Goal, SDPBackend, SDPResult, SDPStatus
 from ik7core.interfaces.conic import ConicForm, ConicProgram, ConicResult, Layout
 from ik7core.interfaces.sdp import SDP
 from ik7core.model.arrays import Array
-
-_GRACE_SECONDS = 0.25
-"""How long a solver may take to stop by itself before it is left behind."""
+from ik7core.waiting import call_in_thread
 
 
 class ConicBackend(SDPBackend):
@@ -37,10 +34,13 @@ class ConicBackend(SDPBackend):
         form = ConicForm(sdp, self.layout)
         if evident := form.evident_result():
             return evident
-        result = form.recover(self._run(form.program(), goal, deadline))
+        program, to_the_end = form.program(), Goal(goal.accuracy)
+        result = form.recover(self._run(program, goal, deadline), goal.enough)
+        if result.status == SDPStatus.HIGH_ENOUGH and result.block_multipliers is None:
+            result = form.recover(self._run(program, to_the_end, deadline), goal.enough)
         if result.status == SDPStatus.INFEASIBLE and result.block_multipliers is None:
-            found = self._run(form.ray_program(), goal, deadline)
-            result = form.recover(replace(found, status=SDPStatus.INFEASIBLE))
+            found = self._run(form.ray_program(), to_the_end, deadline)
+            result = form.recover(replace(found, status=SDPStatus.INFEASIBLE), goal.enough)
             if result.block_multipliers is None:
                 status = SDPStatus.LIMIT if found.status == SDPStatus.LIMIT else SDPStatus.FAILED
                 return SDPResult(status, message="It reported infeasibility, but no ray proves it.")
@@ -48,31 +48,16 @@ class ConicBackend(SDPBackend):
 
     def _run(self, program: ConicProgram, goal: Goal, deadline: float) -> ConicResult:
         seconds = deadline - time.monotonic()
-        if seconds <= 0:
-            return ConicResult(SDPStatus.LIMIT)
-        outcome: Future[ConicResult] = Future()
-        abandoned = Event()
 
-        def work() -> None:
+        def attempt(abandoned: Event) -> ConicResult:
             try:
-                found = self.solve_conic(program, replace(goal, seconds=seconds), abandoned)
-                outcome.set_result(_checked(found, program))
-            except (IK7Error, KeyboardInterrupt) as error:
-                outcome.set_exception(error)
+                return _checked(self.solve_conic(program, replace(goal, seconds=seconds), abandoned), program)
+            except (IK7Error, KeyboardInterrupt):
+                raise
             except BaseException as error:  # A panic in Rust is no Exception.
-                outcome.set_result(ConicResult(SDPStatus.FAILED, message=f"{type(error).__name__}: {error}"))
+                return ConicResult(SDPStatus.FAILED, message=f"{type(error).__name__}: {error}")
 
-        # Python handles Ctrl-C only in the main thread, and only outside compiled code.
-        thread = Thread(target=work, name=f"ik7 {self.name}", daemon=True)
-        try:
-            thread.start()
-            return outcome.result(min(seconds + _GRACE_SECONDS, TIMEOUT_MAX))
-        except TimeoutError:
-            return ConicResult(SDPStatus.LIMIT)
-        finally:
-            abandoned.set()
-            if thread.is_alive():
-                thread.join(_GRACE_SECONDS)
+        return (call_in_thread(attempt, seconds) if seconds > 0 else None) or ConicResult(SDPStatus.LIMIT)
 
 
 def _checked(found: ConicResult, program: ConicProgram) -> ConicResult:

@@ -22,6 +22,9 @@ STATUSES = {
     "NumericalError": SDPStatus.FAILED,
 }
 
+_DOUBT = 1000
+"""How far an objective value is taken to be off, in units of the relative residual."""
+
 MAX_GIGABYTES = 4.0
 _BYTES_PER_PAIR = 60
 """Clarabel holds a number for each pair of entries of a block, in several copies and with indices."""
@@ -77,8 +80,16 @@ class Clarabel(ConicBackend):
         cones = [clarabel.ZeroConeT(program.zeros), *map(clarabel.PSDTriangleConeT, program.sizes)]
         no_squares = csc_array((len(program.c), len(program.c)))
         solver = clarabel.DefaultSolver(no_squares, program.c, program.A, program.b, cones, options)
-        solver.set_termination_callback(lambda _: abandoned.is_set())
+        early: SDPStatus | None = None
+
+        def should_stop(info: Any) -> bool:
+            nonlocal early
+            doubt = _DOUBT * max(info.res_primal, info.res_dual)
+            early = program.early_status(goal, info.cost_primal, info.cost_dual, doubt)
+            return early is not None or abandoned.is_set()
+
+        solver.set_termination_callback(should_stop)
         found = solver.solve()
         word = str(found.status)
-        status = STATUSES.get(word, SDPStatus.FAILED)
+        status = early or STATUSES.get(word, SDPStatus.FAILED)
         return ConicResult(status, np.array(found.x), np.array(found.z), found.iterations, word)

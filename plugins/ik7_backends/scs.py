@@ -2,12 +2,14 @@
 
 import math
 import signal
+import time
 from threading import Event
 from typing import Any
 
 from ik7core import InputError
 from ik7core.plugin import ConicBackend, ConicProgram, ConicResult, Goal, SDPStatus, missing_package
 
+_UNFINISHED = 2
 _INTERRUPTED = -5
 
 STATUSES = {
@@ -15,7 +17,7 @@ STATUSES = {
     -1: SDPStatus.INFEASIBLE,
     -2: SDPStatus.INFEASIBLE,
     # SCS calls its best guess "inaccurate" when it runs out of iterations or time, however poor it is.
-    2: SDPStatus.LIMIT,
+    _UNFINISHED: SDPStatus.LIMIT,
     -6: SDPStatus.LIMIT,
     -7: SDPStatus.LIMIT,
     _INTERRUPTED: SDPStatus.LIMIT,
@@ -23,8 +25,10 @@ STATUSES = {
     -4: SDPStatus.FAILED,
 }
 
-MAX_ITERATIONS = 2500
-"""An SDP that takes longer is seldom tight, so the time is better spent on its branches."""
+MAX_ITERATIONS = 10_000
+_ROUND = 500
+_DOUBT = 30
+"""How far an objective value is taken to be off, in units of the largest residual."""
 
 
 def settings(goal: Goal) -> dict[str, Any]:
@@ -60,12 +64,23 @@ class SCS(ConicBackend):
     def solve_conic(self, program: ConicProgram, goal: Goal, abandoned: Event) -> ConicResult:
         import scs
 
-        found = scs.solve(
+        deadline, iterations = time.monotonic() + goal.seconds, 0
+        # SCS has no callback, so it runs in rounds, each of which starts where the last one ended.
+        per_round = min(_ROUND, self.max_iterations)
+        solver = scs.SCS(
             {"A": program.A, "b": program.b, "c": program.c},
             {"z": program.zeros, "s": program.sizes},
-            **{**settings(goal), "max_iters": self.max_iterations, "verbose": False},
+            **{**settings(goal), "max_iters": per_round, "verbose": False},
         )
-        info = found["info"]
-        pass_on_interrupt(info)
-        status = STATUSES.get(info["status_val"], SDPStatus.FAILED)
-        return ConicResult(status, found["x"], found["y"], info["iter"], info["status"])
+        while True:
+            found = solver.solve()
+            info = found["info"]
+            pass_on_interrupt(info)
+            iterations += info["iter"]
+            status = STATUSES.get(info["status_val"], SDPStatus.FAILED)
+            if info["status_val"] == _UNFINISHED:
+                doubt = _DOUBT * max(info["res_pri"], info["res_dual"])
+                status = program.early_status(goal, info["pobj"], info["dobj"], doubt) or status
+            spent = iterations >= self.max_iterations or time.monotonic() >= deadline or abandoned.is_set()
+            if status != SDPStatus.LIMIT or spent or info["status_val"] == _INTERRUPTED:
+                return ConicResult(status, found["x"], found["y"], iterations, info["status"])
