@@ -122,8 +122,13 @@ class BackendSuite(PartSuite):
         resumed = subject.solve(sdp, Goal(resume=first))
         assert proven(sdp, resumed) >= planted.optimum - self.tolerance, "It did not go on to the optimum."
 
-    def test_stops_when_it_has_no_time(self, subject: SDPBackend) -> None:
-        assert subject.solve(Planted.random(9).sdp(), Goal(seconds=1e-9)).status == SDPStatus.LIMIT
+    def test_running_out_of_time_is_a_limit(self, subject: SDPBackend) -> None:
+        planted = Planted.random(9)
+        result = subject.solve(planted.sdp(), Goal(seconds=1e-9))
+        if result.status != SDPStatus.LIMIT:  # It may be done before it first looks at the clock.
+            assert proven(planted.sdp(), result) >= planted.optimum - self.tolerance, (
+                "The status must be LIMIT."
+            )
 
     def test_leaves_the_sdp_alone_and_prints_nothing(
         self, subject: SDPBackend, capfd: pytest.CaptureFixture[str]

@@ -36,7 +36,9 @@ class KinematicsSuite(PartSuite):
 
     def test_claims_the_ending_of_its_files(self, subject: Kinematics) -> None:
         assert isinstance(subject.suffixes, tuple), 'The suffixes must be a tuple, such as (".arm",).'
-        assert str(self.example).lower().endswith(tuple(suffix.lower() for suffix in subject.suffixes))
+        endings = tuple(suffix.lower() for suffix in subject.suffixes)
+        # A reader without endings is used only where it is named.
+        assert not endings or str(self.example).lower().endswith(endings)
 
     def test_reaches_the_known_poses(self, robot: Robot) -> None:
         if not self.known_poses:

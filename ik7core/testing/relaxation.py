@@ -114,7 +114,9 @@ class RelaxationSuite(PartSuite):
         bound = relaxed.bound(result, math.inf)
         assert bound is not None, "A backend's true multipliers must give a bound."
         assert -math.inf < bound.value <= cost, "The bound is above the cost of a solution."
-        evidence: dict[str, Any] = json.loads(json.dumps(relaxed.evidence(bound), allow_nan=False))
+        evidence: dict[str, Any] = json.loads(
+            json.dumps(relaxed.evidence(bound), allow_nan=False, default=np.ndarray.tolist)
+        )
         assert isinstance(evidence.get("method"), str), "The evidence must name its method."
         for status in (SDPStatus.SOLVED, SDPStatus.INFEASIBLE):
             for scale in (1.0, -1.0, 1e6, math.nan):

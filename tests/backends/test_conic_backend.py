@@ -1,6 +1,8 @@
 """What `ConicBackend` does for a solver that fails, hangs or gives no ray."""
 
+import ctypes
 import signal
+import sys
 import threading
 from dataclasses import replace
 
@@ -15,6 +17,14 @@ from ik7core.testing.backend import proven
 from ik7core.testing.samples import Planted
 
 FEASIBLE = Planted.random(0).sdp()
+
+
+@pytest.fixture(autouse=True)
+def _default_ctrl_c():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def backend_that(behaviour):
@@ -131,3 +141,18 @@ def test_clarabel_refuses_what_would_not_fit_in_memory():
     sdp = SDP(np.ones(2), np.eye(1, 2), np.ones(1), blocks, np.ones(2), np.zeros(1), np.zeros(1))
     with pytest.raises(UnsupportedError, match=r"GB.*native or scs"):
         Clarabel().solve(sdp, Goal())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It needs sigtimedwait and the C library's signal.")
+def test_ctrl_c_is_heard_past_a_handler_of_the_solver():
+    libc = ctypes.CDLL(None)
+
+    def greedy(abandoned):
+        libc.signal(int(signal.SIGINT), libc.abs)  # As a handler, abs does nothing.
+        for _ in range(10):
+            if not abandoned.wait(0.5):
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        return ConicResult(SDPStatus.FAILED)
+
+    with pytest.raises(KeyboardInterrupt):
+        backend_that(greedy).solve(FEASIBLE, Goal())
