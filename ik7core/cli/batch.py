@@ -22,7 +22,9 @@ def batch(
         bool, typer.Option("--position-only", help="Leave the orientation free, whatever the columns.")
     ] = False,
 ) -> None:
-    """Solve a list of targets on all cores. The same command resumes a run that was cut short.
+    """Solve a list of targets on all cores.
+
+    The same command resumes a run that was cut short.
 
     The orientation is qw,qx,qy,qz or roll,pitch,yaw or r11 ... r33, or a direction dx,dy,dz, or absent.
 

@@ -119,4 +119,6 @@ def _batch(options: BatchOptions, robot: Robot, source: Source) -> "Batch":
     if clashes := [name for name in source.header if name in work.result_names]:
         doubt = f"The results use the names {', '.join(clashes)} too, so the input's get the prefix input_."
         warnings.warn(doubt, IK7Warning, stacklevel=1)
-    return Batch(work, source.header, describe_run(job, shaping, about), output, folder and Proofs(folder))
+    return Batch(
+        work, source.header, describe_run(job, shaping, about), output, Proofs(folder) if folder else None
+    )

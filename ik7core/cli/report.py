@@ -19,7 +19,7 @@ def report(
         Path | None, typer.Option("--output", "-o", metavar="REPORT.html", help="By default OUT.html.")
     ] = None,
 ) -> None:
-    """Draw the results of a batch, finished or not, in one HTML file that works offline."""
+    """Draw a batch's results in one offline HTML file."""
     if reason := missing_package("plotly"):
         raise UnavailableError(reason)
     from ik7core.report.page import render

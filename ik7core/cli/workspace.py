@@ -38,7 +38,9 @@ def workspace(
     position_only: Annotated[bool, Option("--position-only", help="Leave the orientation free.")] = False,
     options: BatchOptions,
 ) -> None:
-    """Map what an arm can reach: solve uniform positions in a box, by default with uniform orientations.
+    """Map what an arm can reach, by solving random targets.
+
+    Positions are uniform in a box. So are the orientations, unless an option sets or frees them.
 
     The same command resumes a run that was cut short, and `ik7 report` draws the map.
 

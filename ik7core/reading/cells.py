@@ -28,8 +28,8 @@ def plain_number(cell: str, mark: str, column: str) -> str:
     """A cell's number with the same digits, but a decimal point and no grouping. `mark` is the file's."""
     text = _tidy(cell)
     if (doubt := _EITHER_WAY.fullmatch(text)) and doubt[1] != mark:
-        decimal, whole = text.replace(doubt[1], mark), text.replace(doubt[1], "")
-        raise InputError(f"The column {column} holds {text}, which may mean {decimal} or {whole}. Write one.")
+        decimal, whole = text.replace(doubt[1], mark or doubt[1]) + "0", text.replace(doubt[1], "")
+        raise InputError(f"The column {column} holds {text}, which is ambiguous. Write {decimal} or {whole}.")
     if _PLAIN.fullmatch(text):
         return text.replace(",", ".")
     if grouped := _GROUPED.fullmatch(text):

@@ -47,7 +47,9 @@ class PoseList:
         except InputError as error:
             raise InputError(f"The pose list {self.path} cannot be used. {error}") from None
         cells = (row[index] for row in sample for index in columns.indices if index < len(row))
-        self.columns = replace(columns, decimal_mark=decimal_mark(cells, "."))
+        # Semicolons come from places where a point may group thousands, so they allow no default.
+        mark = decimal_mark(cells, default="" if self._delimiter == ";" else ".")
+        self.columns = replace(columns, decimal_mark=mark)
         self._warn_of_degrees(sample)
 
     def rows(self) -> Iterator[list[str]]:
@@ -96,7 +98,8 @@ class PoseList:
         """Move units that stand in a row of their own into the header."""
         row = dict(enumerate(next(self.rows(), [])))
         positions = [index for index, cell in enumerate(self.header) if heading(cell)[0] in POSITION]
-        if all(unit_named(row.get(index, "")) for index in positions):
+        cells = [row.get(index, "") for index in positions]
+        if any(map(unit_named, cells)) and not any(map(is_number, cells)):
             units = (row.get(index, "").strip(" []()-") for index in range(len(self.header)))
             self.header = [f"{c} [{unit}]" if unit else c for c, unit in zip(self.header, units, strict=True)]
             self._skipped += 1

@@ -48,7 +48,7 @@ def read_lines(path: Path, what: str) -> Iterator[str]:
                         f"{name} has a line past the limit of {MAX_LINE_CHARACTERS:,} characters."
                     )
                 # Files that were joined have a byte-order mark midway; old tools end a file with Ctrl-Z.
-                yield line.lstrip("\ufeff").rstrip("\x1a").replace("\0", "\ufffd")
+                yield line.lstrip("\ufeff").rstrip("\x1a")
     except FileNotFoundError:
         raise InputError(f"{name} does not exist. Check its name and its folder.") from None
     except UnicodeError:

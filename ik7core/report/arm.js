@@ -54,7 +54,7 @@ function armTraces(angles, size) {
   const frames = framesAt(angles);
   const tip = frames.at(-1);
   const origins = frames.map(originOf);
-  const axes = frames.slice(1, -1).flatMap((f) => [placed(f, [0, 0, -size / 30]), placed(f, [0, 0, size / 30]), null]);
+  const axes = frames.slice(1, -1).flatMap((f) => [placed(f, [0, 0, -size / 20]), placed(f, [0, 0, size / 20]), null]);
   const tipAxes = [0, 1, 2].map((axis) => {
     const end = placed(tip, IDENTITY[axis].slice(0, 3).map((value) => (value * size) / 8));
     const trace = line("tip", [originOf(tip), end], "#1d2733", 3);
@@ -62,7 +62,7 @@ function armTraces(angles, size) {
   });
   return [
     { ...line("links", origins, "#8894a2", 9), mode: "lines+markers", marker: { size: 4, color: "#505c6b" } },
-    { ...line("joint axes", axes, LOOKS.optimal.colour, 18), showlegend: true },
+    { ...line("joint axes", axes, LOOKS.optimal.colour, 12), showlegend: true },
     ...tipAxes,
     ...report.arm.bodies.map((body) => ball(placed(frames[body.joints], body.center), body.radius, "#56b4e9")),
   ];
@@ -78,7 +78,7 @@ function drawArm(pose) {
     ...(angles ? armTraces(angles, size) : []),
   ];
   const held = [0, 1, 2].map((axis) => extent(traces.flatMap((trace) => trace["xyz"[axis]])));
-  const half = Math.max(size / 3, ...held.map(([low, high]) => 0.55 * (high - low)));
+  const half = Math.max(size / 4, ...held.map(([low, high]) => 0.55 * (high - low)));
   const ranges = held.map(([low, high]) => [(low + high) / 2 - half, (low + high) / 2 + half]);
   traces.push(...spheres.map((s) => ball(s.center, s.radius, "#d55e00")), ...planes.map((p) => sheet(p, size)));
   const layout = {
@@ -86,7 +86,7 @@ function drawArm(pose) {
     margin: { l: 0, r: 0, t: 0, b: 0 },
     legend: { orientation: "h", x: 0, y: 1, bgcolor: "rgba(0,0,0,0)" },
     uirevision: "kept",
-    scene: sceneOver(ranges, { x: 1.3, y: -1.95, z: 0.9 }),
+    scene: sceneOver(ranges, 1.55),
   };
   return Plotly.react("arm", traces, layout, { ...CONFIG });
 }

@@ -64,10 +64,12 @@ function extent(values) {
   return low <= high ? [low, high] : [0, 0];
 }
 
-// A 3D scene over three ranges, with a metre equally long on each axis.
-function sceneOver(ranges, eye) {
+// A 3D scene over three ranges, with a metre equally long on each axis. The distance is in diagonals.
+function sceneOver(ranges, distance) {
   const longest = Math.max(...ranges.map(([low, high]) => high - low)) || 1;
-  const scene = { aspectmode: "manual", aspectratio: {}, camera: { eye, center: { x: 0, y: 0, z: -0.1 } } };
+  const away = distance * Math.max(1.5, Math.hypot(...ranges.map(([low, high]) => (high - low) / longest)));
+  const camera = { eye: { x: 0.48 * away, y: -0.78 * away, z: 0.4 * away }, center: { x: 0, y: 0, z: -0.13 } };
+  const scene = { aspectmode: "manual", aspectratio: {}, camera };
   ranges.forEach(([low, high], index) => {
     const [name, margin] = ["xyz"[index], 0.03 * longest];
     scene.aspectratio[name] = (high - low + 2 * margin) / longest;

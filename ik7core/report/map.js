@@ -57,7 +57,7 @@ function drawMap() {
     legend: { x: 0.01, y: 0.99, font: { size: 14 }, tracegroupgap: 0 },
     hoverlabel: { bgcolor: "#fff", font: FONT },
     uirevision: "kept",
-    scene: sceneOver(bounds, { x: 0.95, y: -1.55, z: 0.8 }),
+    scene: sceneOver(bounds, 1.45),
   };
   return Plotly.react("map", traces, layout, { ...CONFIG });
 }

@@ -7,7 +7,6 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ik7core.batch.rows import STATUSES
@@ -52,7 +51,7 @@ def render(results: Results) -> str:
 
 
 def _packed(values: NDArray[Any], dtype: str) -> str:
-    return base64.b64encode(np.ascontiguousarray(values, dtype)).decode()
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
 
 
 def _asset(name: str) -> str:

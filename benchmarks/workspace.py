@@ -1,0 +1,154 @@
+"""The paper's map of the iiwa's workspace, and how `ik7 workspace` scales with workers and poses."""
+
+import argparse
+import csv
+import io
+import json
+import platform
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import psutil
+from harness import duration, positive, progress, share, table, with_result
+
+from ik7core.batch.pools import usable_cores
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+BOX = "-0.8,0.8,-0.8,0.8,0,1"
+IK7 = (sys.executable, "-m", "ik7core")
+
+
+@dataclass(frozen=True)
+class Run:
+    poses: int
+    jobs: int
+    seconds: float
+    megabytes: float
+    summary: dict[str, Any]
+    output: Path
+
+    @property
+    def undecided(self) -> int:
+        return self.poses - int(self.summary["counts"]["optimal"] + self.summary["counts"]["infeasible"])
+
+    def median(self, column: str) -> float:
+        with self.output.open(encoding="utf-8", newline="") as file:
+            return statistics.median(float(row[column]) for row in csv.DictReader(file) if row[column])
+
+
+def measure(poses: int, jobs: int, folder: Path) -> Run:
+    """One command from start to exit. Its processes' memory is summed every half second."""
+    progress(f"{poses:,} poses, {jobs} worker{'s' * (jobs > 1)}")
+    output = folder / f"iiwa-{poses}-{jobs}.csv"
+    options = ["--samples", str(poses), "--box", BOX, "--jobs", str(jobs), "-o", str(output), "--overwrite"]
+    started, peak = time.perf_counter(), 0
+    with subprocess.Popen([*IK7, "workspace", "iiwa", *options, "--json"], stdout=subprocess.PIPE) as command:
+        parent = psutil.Process(command.pid)
+        while command.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(process.memory_info().rss for process in [parent, *parent.children()]))
+            with suppress(subprocess.TimeoutExpired):
+                command.wait(0.5)
+        seconds, printed = time.perf_counter() - started, command.communicate()[0]
+    if not printed:
+        raise SystemExit(f"ik7 workspace ended with the exit code {command.returncode}.")
+    return Run(poses, jobs, seconds, peak / 1e6, json.loads(printed), output)
+
+
+def beside_the_paper(run: Run) -> str:
+    """The paper's figures are those of its reduced method, in metres and radians."""
+    position, rotation = (run.summary[f"largest_{name}_error"] for name in ("position", "rotation"))
+    return table(
+        ("", "ik7", "Trutman et al."),
+        [
+            ("Poses", f"{run.poses:,}", "10,000"),
+            ("Reachable", f"{run.summary['counts']['optimal']:,}", ""),
+            ("Undecided", f"{run.undecided:,}", "1.2%"),
+            ("Median position error", f"{run.median('position_error'):.1e} m", "7.3e-08 m"),
+            ("Median rotation error", f"{run.median('rotation_error'):.1e} rad", "9.8e-05 rad"),
+            ("Largest errors", f"{position:.1e} m, {rotation:.1e} rad", ""),
+            ("Time", f"{duration(run.seconds)} with two workers", "about 23 hours, at 8.3 s a pose"),
+        ],
+    )
+
+
+def scaling(one: Run, two: Run, large: Run) -> str:
+    headers = ("Poses", "Workers", "Time", "Time for a pose", "Peak memory", "Undecided")
+    rows = [
+        (
+            *(f"{run.poses:,}", str(run.jobs), duration(run.seconds), duration(run.seconds / run.poses)),
+            *(f"{run.megabytes:.0f} MB", share(run.undecided, run.poses)),
+        )
+        for run in (one, two, large)
+    ]
+    pace = large.seconds / large.poses / (two.seconds / two.poses)
+    return (
+        f"{table(headers, rows)}\n\nTwo workers have {one.seconds / two.seconds:.2f} times the throughput of "
+        f"one. At {large.poses:,} poses, a pose takes {pace:.2f} times as long as at {two.poses:,}, and the "
+        f"peak memory is {large.megabytes / two.megabytes:.2f} times as large."
+    )
+
+
+def draw(output: Path, picture: Path) -> None:
+    """The report's map and one pose of the arm, above the slices of the share that is reachable."""
+    from PIL import Image
+    from playwright.sync_api import sync_playwright
+
+    subprocess.run([*IK7, "report", str(output)], check=True, stdout=subprocess.DEVNULL)
+    flags = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page = browser.new_page(offline=True, viewport={"width": 1200, "height": 1200})
+        page.goto(output.resolve().with_suffix(".html").as_uri())
+        page.wait_for_selector("body[data-ready]", timeout=120_000)
+        page.fill("#row", "2")
+        page.press("#row", "Enter")
+        page.locator("#row").blur()
+        page.add_style_tag(content="#slicing > :is(h2, p, .controls) { display: none }")
+        top, bottom = (page.locator(name).bounding_box() for name in ("#explorer", "#share"))
+        assert top
+        assert bottom
+        top["height"] = bottom["y"] + bottom["height"] - top["y"]
+        shot = Image.open(io.BytesIO(page.screenshot(clip=top, full_page=True)))
+    shot.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=positive, default=10_000, help="poses (default: %(default)s)")
+    parser.add_argument(
+        "--large", type=positive, default=100_000, help="in the long run (default: %(default)s)"
+    )
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/batches.md")
+    parser.add_argument("--picture", action="store_true", help="only redraw docs/images/workspace.png")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if options.picture:
+            draw(measure(options.count, 2, folder).output, DOCS / "images" / "workspace.png")
+            return
+        # Compile all that the timed runs need.
+        measure(min(options.count, 2000), 2, folder)
+        one, two = (measure(options.count, jobs, folder) for jobs in (1, 2))
+        text = f"{beside_the_paper(two)}\n\n{scaling(one, two, measure(options.large, 2, folder))}"
+    text += (
+        f"\n\nMeasured on {usable_cores()} {platform.machine()} cores, with Python "
+        f"{platform.python_version()}, ik7 {version('ik7')} and numba {version('numba')}."
+    )
+    print(text)
+    if options.write:
+        page = DOCS / "batches.md"
+        page.write_text(with_result(page.read_text(encoding="utf-8"), "workspace", text), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
