@@ -12,7 +12,7 @@ find_python() {
     return 2
 }
 
-# What an environment was made from. One that was moved or cut short, or whose needs changed, is made anew.
+# What an environment was made from. One that was moved or cut short, or whose needs changed, is set up again.
 recipe() {
     echo "$root"
     cat "$root/pyproject.toml" "$0"
