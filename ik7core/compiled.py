@@ -1,7 +1,6 @@
 """Compilation with numba: cached, free of the GIL, announced, and kept off the search's clock."""
 
 import logging
-import sys
 import threading
 import time
 import zlib
@@ -16,26 +15,36 @@ F = TypeVar("F", bound=Callable[..., Any])
 _FAST_MATH = {"contract", "reassoc", "nsz", "arcp"}
 
 _log = logging.getLogger("ik7")
+_ours: set[object] = set()
 
 
 def kernel(function: F) -> F:
-    """Compile a function on its first call. Its sums may be reordered for speed."""
-    return _compile(function, _FAST_MATH)
+    """Compile a function that makes no arrays, on its first call. Its sums may be reordered for speed.
+
+    It counts no references, which would take much of the time where arrays are this small.
+    """
+    return _compile(function, fastmath=_FAST_MATH, _nrt=False)
+
+
+def allocating_kernel(function: F) -> F:
+    """As `kernel`, for a function that makes arrays."""
+    return _compile(function, fastmath=_FAST_MATH, _nrt=True)
 
 
 def exact_kernel(function: F) -> F:
-    """As `kernel`, but with every floating-point operation done as written."""
-    return _compile(function, False)
+    """As `allocating_kernel`, but with every floating-point operation done as written."""
+    return _compile(function, fastmath=False, _nrt=True)
 
 
-def _compile(function: F, fastmath: set[str] | bool) -> F:
+def _compile(function: F, **options: Any) -> F:
     import numba
 
     _watch_compiler()
     # numba notices a change to a kernel's own file, but not to the files of the kernels that it calls.
     # Its cache files are named after the function, so the name carries a digest of the whole folder.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent):08x}"
-    options = {"fastmath": fastmath, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    _ours.add(function)
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:
@@ -75,8 +84,7 @@ def _watch_compiler() -> None:
 
     class Announcer(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
-            module = sys.modules.get(started.data["dispatcher"].py_func.__module__)
-            if getattr(module, "kernel", None) is kernel or getattr(module, "exact_kernel", None) is exact_kernel:
+            if started.data["dispatcher"].py_func in _ours:
                 _say_once("Compiling the solver for this machine. It takes about half a minute, once.")
 
         def on_end(self, ended: Any) -> None:

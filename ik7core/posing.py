@@ -1,5 +1,6 @@
 """From the arguments that users pass to a checked problem."""
 
+from functools import lru_cache
 from os import PathLike
 from typing import Any
 
@@ -26,7 +27,17 @@ def as_objective(
         if preferred is not None or weights is not None:
             raise InputError("An Objective has its own preferred angles and weights; do not pass them too.")
         return objective
-    n = robot.joint_count
+    if isinstance(objective, str) and preferred is None and weights is None:
+        return _plain_objective(robot.joint_count, objective)
+    return _objective(robot.joint_count, objective, preferred, weights)
+
+
+@lru_cache(maxsize=16)
+def _plain_objective(joint_count: int, text: str) -> Objective:
+    return _objective(joint_count, text, None, None)
+
+
+def _objective(n: int, objective: Any, preferred: ArrayLike | None, weights: ArrayLike | None) -> Objective:
     preferred = np.zeros(n) if preferred is None else vector(preferred, n, "preferred")
     if isinstance(objective, str) and objective in NAMED_OBJECTIVES:
         weights = np.full(n, 1 / n) if weights is None else vector(weights, n, "weights")

@@ -18,9 +18,10 @@ LARGEST_NUMBER = 1e12
 def frozen(values: Any, name: str) -> Array:
     """A read-only copy of `values` as floats."""
     try:
-        if np.iscomplexobj(values):
+        array = np.asarray(values)
+        if array.dtype.kind == "c":
             raise TypeError("they are complex")
-        array = np.array(values, dtype=np.float64, order="C")
+        array = array.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be real numbers: {error}") from None
     array.flags.writeable = False
@@ -30,7 +31,9 @@ def frozen(values: Any, name: str) -> Array:
 def finite(values: Any, name: str) -> Array:
     """A read-only copy of `values`, all of which are finite and of moderate size."""
     array = frozen(values, name)
-    largest = float(np.abs(array).max(initial=0.0))
+    if np.vdot(array, array) < LARGEST_NUMBER:
+        return array
+    largest = float(np.abs(array).max())
     if not math.isfinite(largest):
         raise InputError(f"{name} must be finite, but holds NaN or infinity.")
     if largest > LARGEST_NUMBER:

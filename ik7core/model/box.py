@@ -1,6 +1,6 @@
 """A range for each joint."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,14 +16,12 @@ class Box:
 
     lower: Array
     upper: Array
+    middle: Array = field(init=False, repr=False)
+    half_width: Array = field(init=False, repr=False)
 
-    @property
-    def middle(self) -> Array:
-        return (self.lower + self.upper) / 2
-
-    @property
-    def half_width(self) -> Array:
-        return (self.upper - self.lower) / 2
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "middle", (self.lower + self.upper) / 2)
+        object.__setattr__(self, "half_width", (self.upper - self.lower) / 2)
 
     def nearest(self, q: Array) -> Array:
         """The angles of the box that are nearest to q on the circle."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from numbers import Integral, Real
 
 import numpy as np
@@ -47,16 +47,19 @@ class Problem:
         """The robot's frames, then those of the joints that stand for what the target leaves free."""
         return np.concatenate([self.robot.frames, self.target.free_frames])
 
-    @cached_property
+    @property
     def box(self) -> Box:
         """The limits, cut down to the turn of each joint that is nearest to `preferred`."""
-        lower, upper, preferred = self.robot.lower, self.robot.upper, self.objective.preferred
-        centre = np.maximum(np.minimum(preferred, upper - np.pi), lower + np.pi)
-        # A hair more than a turn, so that rounding leaves out no angle.
-        half = np.pi + 1e-14 * (1 + np.abs(centre))
-        return Box(
-            np.maximum(lower, np.minimum(centre, upper - np.pi) - half), np.minimum(upper, centre + half)
-        )
+        return _nearest_turn(self.robot, self.objective)
+
+
+@lru_cache(maxsize=16)
+def _nearest_turn(robot: Robot, objective: Objective) -> Box:
+    lower, upper = robot.lower, robot.upper
+    centre = np.maximum(np.minimum(objective.preferred, upper - np.pi), lower + np.pi)
+    # A hair more than a turn, so that rounding leaves out no angle.
+    half = np.pi + 1e-14 * (1 + np.abs(centre))
+    return Box(np.maximum(lower, np.minimum(centre, upper - np.pi) - half), np.minimum(upper, centre + half))
 
 
 @dataclass(frozen=True)

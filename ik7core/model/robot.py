@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -70,15 +72,18 @@ class Robot:
 
     def moving_frames(self, q: ArrayLike) -> Array:
         """The base frame, then for each joint its frame just after it has turned. Shape (n + 1, 4, 4)."""
-        poses = [np.eye(4)]
-        for angle, frame in zip(vector(q, self.joint_count, "q"), self.frames, strict=False):
-            poses.append(poses[-1] @ frame @ turn_z(angle))
-        return np.array(poses)
+        return np.array([np.eye(4), *accumulate(self._steps(q)[:-1], np.dot)])
 
     def forward(self, q: ArrayLike) -> Array:
         """The pose of the tip in the base frame, as a 4x4 array."""
-        pose: Array = self.moving_frames(q)[-1] @ self.frames[-1]
+        pose: Array = reduce(np.dot, self._steps(q))
         return pose
+
+    def _steps(self, q: ArrayLike) -> Array:
+        """Each frame times the Rz after it. That turns its first two columns like a complex number."""
+        steps = self.frames.copy()
+        steps.view(np.complex128)[:-1, :, 0] *= np.exp(-1j * vector(q, self.joint_count, "q"))[:, None]
+        return steps
 
     def jacobian(self, q: ArrayLike) -> Array:
         """The 6xn map from joint rates to the tip's linear and angular velocity, in base axes."""

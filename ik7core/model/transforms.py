@@ -11,12 +11,12 @@ from ik7core.model.arrays import Array, vector
 ROUNDING_ALLOWANCE = 0.03
 """How far a rotation's entries, or a quaternion's length, may be off. Two decimals stay within it."""
 
-_IDENTITY = np.eye(3)
+_IDENTITY, _NO_MOTION = np.eye(3), np.eye(4)
 
 
 def transform(rotation: ArrayLike = _IDENTITY, position: ArrayLike = (0.0, 0.0, 0.0)) -> Array:
     """The 4x4 array that rotates and then translates."""
-    matrix = np.eye(4)
+    matrix = _NO_MOTION.copy()
     matrix[:3, :3], matrix[:3, 3] = rotation, position
     return matrix
 
@@ -91,7 +91,9 @@ def nearest_rotation(matrix: Array, name: str) -> tuple[Array, float]:
     """
     (a, b, c), (d, e, f), (g, h, i) = matrix.tolist()
     determinant = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
-    if determinant > 0 and np.abs(matrix.T @ matrix - _IDENTITY).max() < 1e-15:
+    lengths = (a * a + b * b + c * c - 1, d * d + e * e + f * f - 1, g * g + h * h + i * i - 1)
+    angles = (a * d + b * e + c * f, a * g + b * h + c * i, d * g + e * h + f * i)
+    if determinant > 0 and max(map(abs, lengths + angles)) < 1e-15:
         return matrix, 0.0
     left, _, right = np.linalg.svd(matrix)
     rotation = left @ right

@@ -18,7 +18,7 @@ from ik7core.search.bound import usable
 from ik7core.search.incumbent import Incumbent
 from ik7core.search.ledger import Ledger
 
-FIRST_STARTS = 6
+FIRST_STARTS = 1
 LATER_STARTS = 6
 _MAX_SETBACKS = 12
 """How many SDPs may end inaccurate or failed before the search stops: by then more would only burn time."""
@@ -54,7 +54,8 @@ class Tree:
         return min(self._incumbent.cost - _GAP_USED * self._settings.gap, self._ceiling)
 
     def grow(self) -> Solution:
-        self._incumbent.explore(FIRST_STARTS)
+        # A relaxation's own moments are a better start than many guesses, unless it is built around a guess.
+        self._incumbent.explore(LATER_STARTS if self._problem.objective.squares.any() else FIRST_STARTS)
         self._ledger.charge("polish")
         self._push(Node(Region(self._problem.box, self._problem.box.middle), 0, self._floor))
         try:
@@ -62,6 +63,8 @@ class Tree:
                 self._exhaust(self._prepare())
         except OutOfTimeError:
             self._ledger.note("The time limit was reached.")
+        if self._incumbent.q is None:
+            self._incumbent.explore(LATER_STARTS)
         for _, _, node in self._open:
             self._close(node)
         return self._ledger.solution(self._incumbent, self._ceiling)
@@ -122,31 +125,31 @@ class Tree:
     def _solve(self, node: Node, relaxed: Relaxed, may_give_up: bool) -> tuple[Node, Array]:
         """The node with the relaxation's bound, and its first moments. Polishes what they suggest."""
         ledger, result = self._ledger, None
-        means = np.column_stack([np.cos(node.region.box.middle), np.sin(node.region.box.middle)]) / 2
+        means = np.zeros((self._problem.robot.joint_count, 2))
         while True:
             goal = Goal(self._settings.gap / 20, max(ledger.seconds_left, 1e-3), self._enough, may_give_up, result)
             result = ledger.plan.backend.solve(relaxed.sdp, goal)
             ledger.charge("sdp")
-            bound = relaxed.bound(result, goal.enough)
-            ledger.charge("bound")
-            if DEBUG:
-                print(result.status, result.iterations, bound and bound.value, goal.enough)
-            if bound and bound.value > node.bound:
-                node = Node(node.region, node.rung, bound.value, (relaxed, bound))
-            if node.bound >= goal.enough:
-                return node, means
-
-            moments, improved = usable(result.moments, relaxed.sdp.variable_count), False
+            moments = None if result.status == SDPStatus.HIGH_ENOUGH else usable(result.moments, len(relaxed.sdp.cost))
             if moments is not None:
                 means = relaxed.first_moments(moments)
                 starts = [np.arctan2(means[:, 1], means[:, 0]), *relaxed.candidates(moments)]
                 improved = self._incumbent.polish(np.array(starts))
-            if node.bound < self._enough and not improved:
-                improved = self._incumbent.explore(LATER_STARTS)
-            ledger.charge("polish")
-            if node.bound >= self._enough or not (improved and result.status == SDPStatus.TOO_LOW):
-                self._count_setback(result, node, bound)
-                return node, means
+                improved = improved or (result.status == SDPStatus.TOO_LOW and self._incumbent.explore(LATER_STARTS))
+                ledger.charge("polish")
+                if improved and result.status == SDPStatus.TOO_LOW:
+                    continue
+            bound = relaxed.bound(result, goal.enough)
+            ledger.charge("bound")
+            if DEBUG:
+                print(result.status, result.iterations, bound and bound.value, self._enough)
+            if bound and bound.value > node.bound:
+                node = Node(node.region, node.rung, bound.value, (relaxed, bound))
+            if node.bound < self._enough and result.status != SDPStatus.TOO_LOW:
+                self._incumbent.explore(LATER_STARTS)
+                ledger.charge("polish")
+            self._count_setback(result, node, bound)
+            return node, means
 
     def _count_setback(self, result: SDPResult, node: Node, bound: Bound | None) -> None:
         if node.bound < self._enough and (not bound or result.status not in (SDPStatus.SOLVED, SDPStatus.TOO_LOW)):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ik7core.compiled import kernel
+from ik7core.compiled import allocating_kernel, kernel
 from ik7core.model.arrays import Array
 from ik7core.search.kernels.cost import Cost, differentiate, value_of
 from ik7core.search.kernels.geometry import POSE_ROWS, Chain, State, clearance, linearise, subtract_curvature
@@ -38,7 +38,7 @@ def orthogonalise(basis: Array, rank: int, vector: Array, shares: Array) -> floa
     return math.sqrt(square)
 
 
-@kernel
+@allocating_kernel
 def tangent_space(state: State, held: Array, gradient: Array, basis: Array, multipliers: Array) -> int:
     """Fill `basis`: first the span of the active rows' gradients, whose rank is returned, then its complement.
 
@@ -80,7 +80,7 @@ def tangent_space(state: State, held: Array, gradient: Array, basis: Array, mult
     return int(rank)
 
 
-@kernel
+@allocating_kernel
 def newton_step(tangents: Array, gradient: Array, hessian: Array, step: Array) -> float:
     """The step in the span of `tangents`, with the Hessian made positive there. Returns the slope along it."""
     count, n = tangents.shape
@@ -122,7 +122,7 @@ def newton_step(tangents: Array, gradient: Array, hessian: Array, step: Array) -
     return slope
 
 
-@kernel
+@allocating_kernel
 def choose_active_set(
     chain: Chain, q: Array, state: State, held: Array, gradient: Array, basis: Array, multipliers: Array
 ) -> int:
@@ -163,7 +163,7 @@ def first_obstruction(chain: Chain, q: Array, state: State, held: Array, step: A
     return share, obstruction
 
 
-@kernel
+@allocating_kernel
 def descend(chain: Chain, cost: Cost, q: Array, state: State, scratch: Scratch) -> float:
     """Move q to a nearby local minimum on the working set. Returns its cost; infinity if no solution is near."""
     n, held = len(q), scratch.held
@@ -206,7 +206,7 @@ def descend(chain: Chain, cost: Cost, q: Array, state: State, scratch: Scratch) 
     return value
 
 
-@kernel
+@allocating_kernel
 def deepest_overlap(chain: Chain, state: State) -> int:
     """The clearance that is violated most, or -1."""
     deepest, depth, lever = -1, -_TOUCHING * chain.length, np.zeros(7)
@@ -217,7 +217,7 @@ def deepest_overlap(chain: Chain, state: State) -> int:
     return deepest
 
 
-@kernel
+@allocating_kernel
 def polish(chain: Chain, cost: Cost, starts: Array, costs: Array) -> None:
     """Replace each start by a local minimum and set its cost. Clearances join as they are violated."""
     n = starts.shape[1]

@@ -7,6 +7,7 @@ import numpy as np
 from ik7core.plugin import SDP, Array, Indices
 
 _RANK_TOLERANCE = 1e-11
+SHIFT = 1e-13
 
 
 class Group:
@@ -14,7 +15,7 @@ class Group:
 
     def __init__(self, size: int, entries: Indices, constant: Array, basis: Array) -> None:
         self.size, self.count, self.entries = size, len(entries) // size**2, entries
-        self._constant = constant[entries].reshape(self.count, size, size)
+        self._constant = constant[entries].reshape(self.count, size, size) + SHIFT * np.eye(size)
         self._basis = np.ascontiguousarray(
             basis[entries].reshape(self.count, size, size, -1).transpose(0, 3, 1, 2)
         )

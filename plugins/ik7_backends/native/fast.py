@@ -10,7 +10,7 @@ from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
 MAX_ITERATIONS = 40
 GIVE_UP_SHARE = 0.3
 _OPERATIONS_PER_SLICE = 5e8
-TUNE = np.array([1.0, 1e-14, 1e-3, 2, 2, 0.9, 0.09, 1e-3, 10, 2, 0, 0, 0, 0, 0, 0.0])
+TUNE = np.array([1.0, 1e-14, 1e-3, 2, 2, 0.9, 0.09, 1e-3, 2, 2, 1e-3, 0, 0, 0, 0, 0.0])
 
 _STATUSES = {
     iteration.RUNNING: SDPStatus.LIMIT,

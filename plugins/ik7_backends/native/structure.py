@@ -21,35 +21,29 @@ class Sparsity:
     """Whether every variable is in some block, as the compiled iteration needs."""
 
 
-@dataclass(frozen=True)
 class _Key:
     """An SDP's index arrays, compared by identity. Holding them keeps their ids from being reused."""
 
-    sizes: Indices
-    slots: Indices
-    starts: Indices
-    columns: Indices
-    variables: int
+    def __init__(self, sdp: SDP) -> None:
+        blocks = sdp.blocks
+        self.arrays, self.variables = (blocks.sizes, blocks.slots, blocks.starts, blocks.columns), len(sdp.cost)
+        self._identity = (*map(id, self.arrays), self.variables)
 
     def __hash__(self) -> int:
-        return id(self.columns)
+        return hash(self._identity)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, _Key)
-            and self.variables == other.variables
-            and all(getattr(self, name) is getattr(other, name) for name in ("sizes", "slots", "starts", "columns"))
-        )
+        return isinstance(other, _Key) and self._identity == other._identity
 
 
 def sparsity_of(sdp: SDP) -> Sparsity:
-    blocks = sdp.blocks
-    return _analyse(_Key(blocks.sizes, blocks.slots, blocks.starts, blocks.columns, sdp.variable_count))
+    """Remembered for small SDPs, where finding it takes as long as solving them."""
+    return (_analyse if len(sdp.blocks.columns) < 20_000 else _analyse.__wrapped__)(_Key(sdp))
 
 
 @lru_cache(maxsize=32)
 def _analyse(key: _Key) -> Sparsity:
-    sizes, slots, starts, columns = key.sizes, key.slots, key.starts, key.columns
+    sizes, slots, starts, columns = key.arrays
     slot_count = len(starts) - 1
     first_entries = np.cumsum(sizes**2) - sizes**2
     block_slots = np.append(np.minimum.reduceat(slots, first_entries), slot_count)
@@ -77,9 +71,7 @@ def _analyse(key: _Key) -> Sparsity:
         Structure(
             clique_starts,
             np.searchsorted(clique_starts, firsts, side="right") - 1,
-            *_unsigned(block_slots, starts, slot_entries),
-            entry_rows,
-            entry_columns,
+            *_unsigned(block_slots, starts, slot_entries, np.array([entry_rows, entry_columns, slots[by_slot]])),
         ),
         float((sides**4).sum() + 8 * scalar_operations + (np.diff(clique_starts) ** 3.0).sum() / 3),
         bool(np.bincount(columns, minlength=key.variables).all()),

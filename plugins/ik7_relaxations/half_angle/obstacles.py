@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from ik7_relaxations.half_angle.layout import Joints, Layout, hankel_pattern
+from ik7_relaxations.half_angle.cliques import Cliques, Joints, hankel_pattern
 from ik7core.plugin import Array, Blocks, Problem, transforms
 
 _NEGLIGIBLE = 1e-12
@@ -84,9 +84,9 @@ def _trimmed(row: int, side: Literal["base", "target"], joints: Joints, words: A
     return Clearance(row, side, tuple(kept), np.ravel(tensor) / norm, norm, error / norm)
 
 
-def with_clearance(blocks: Blocks, layout: Layout, clique: int, clearance: Clearance, over: Joints) -> Blocks:
+def with_clearance(blocks: Blocks, cliques: Cliques, clique: int, clearance: Clearance, over: Joints) -> Blocks:
     """These blocks and one more: the clearance times x xᵀ of the clique's other joints."""
-    variables = layout.marginal(clique, over + clearance.joints).ravel()
+    variables = cliques.marginal(clique, over + clearance.joints).ravel()
     slot_count, length = 3 ** len(over), len(clearance.coefficients)
     return Blocks(
         np.append(blocks.sizes, 2 ** len(over)),

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from ik7_relaxations.half_angle.kernels.closure import fill_closure
-from ik7_relaxations.half_angle.kernels.words import CENTRE, ONE, add_products, joint_factors
-from ik7_relaxations.half_angle.layout import Joints, Layout, hankel_pattern, skeleton_of
+from ik7_relaxations.half_angle.kernels.words import CENTRE, COSINE, ONE, SINE, add_products, joint_factors
+from ik7_relaxations.half_angle.cliques import Cliques, Joints, hankel_pattern
+from ik7_relaxations.half_angle.layout import Layout
+from ik7_relaxations.half_angle.skeleton import skeleton_of
 from ik7_relaxations.half_angle.loop import Loop
 from ik7_relaxations.half_angle.obstacles import Clearance, clearance_polynomials, with_clearance
 from ik7core.plugin import SDP, Array, Blocks, Bound, Indices, Monomial, Problem, Region, Relaxed
@@ -29,36 +31,36 @@ class HalfAngleRelaxed(Relaxed):
         factors = joint_factors(self._centres, half_widths)
 
         self._minorant = problem.objective.minorant(box, region.anchor)
-        cliques, choices, centre_choices = _choices(layout, tuple(self._minorant.terms))
+        cost_terms, centre_terms = _terms(layout.cliques, tuple(self._minorant.terms))
         coefficients = list(self._minorant.terms.values())
         weights = np.array([*coefficients, -1e-14 * math.fsum(map(abs, coefficients))], np.float64)
         cost, centre = np.zeros(len(layout.magnitudes)), np.zeros(len(layout.magnitudes))
-        add_products(cost, factors, cliques, choices, weights)
-        add_products(centre, factors, cliques, centre_choices, np.ones(len(cliques)))
+        add_products(cost, factors, cost_terms, weights)
+        add_products(centre, factors, centre_terms, np.ones(len(centre_terms)))
 
         equalities, errors = layout.equalities.copy(), np.zeros(len(layout.rhs))
-        pattern = hankel_pattern(cliques.shape[1])
+        pattern = hankel_pattern(len(layout.cuts[0].first))
         fill_closure(equalities, errors, layout.arcs, pattern, loop.links, self._centres, loop.extent)
 
         # A range is x0² - cot²(half-width / 2) x1² >= 0.
         halves = half_widths.tolist()
         self._ranges = [(1 - 1e-14) / math.tan(half / 2) ** 2 for half in halves]
-        self._skeleton = skeleton_of(layout, tuple(j for j, half in enumerate(halves) if half < math.pi))
-        bare = self._skeleton.blocks
-        values = -np.array([*self._ranges, -1.0])[self._skeleton.weight_of_term]
-        blocks = self._with_clearances(Blocks(bare.sizes, bare.slots, bare.starts, bare.columns, values), region)
-        block_errors = np.array([0.0] * len(bare.sizes) + [clearance.error for clearance, _ in self._clearances])
+        self._skeleton = skeleton_of(layout.cliques, tuple(j for j, half in enumerate(halves) if half < math.pi))
+        blocks = self._with_clearances(self._skeleton.filled(self._ranges), region)
+        block_errors = np.array(
+            [0.0] * len(self._skeleton.descriptions) + [clearance.error for clearance, _ in self._clearances]
+        )
         self.sdp = SDP(cost, equalities, layout.rhs, blocks, layout.magnitudes, errors, block_errors, centre)
 
     def _with_clearances(self, blocks: Blocks, region: Region) -> Blocks:
         self._clearances: list[tuple[Clearance, Joints]] = []
+        cliques = self._layout.cliques
         for row in region.clearances:
             for clearance in clearance_polynomials(self._problem, row, self._centres):
-                for number, clique in enumerate(self._layout.cliques):
-                    if set(clearance.joints) <= set(clique):
-                        over = tuple(joint for joint in clique if joint not in clearance.joints)
-                        blocks = with_clearance(blocks, self._layout, number, clearance, over)
-                        self._clearances.append((clearance, over))
+                for number in cliques.holding(clearance.joints):
+                    over = tuple(joint for joint in cliques.runs[number] if joint not in clearance.joints)
+                    blocks = with_clearance(blocks, cliques, number, clearance, over)
+                    self._clearances.append((clearance, over))
         return blocks
 
     def first_moments(self, moments: Array) -> Array:
@@ -70,7 +72,7 @@ class HalfAngleRelaxed(Relaxed):
         halves = (np.append(q, free) - self._centres) / 2
         c, s = np.cos(halves), np.sin(halves)
         words = np.column_stack([c * c, c * s, s * s])
-        return np.concatenate([reduce(np.kron, words[list(clique)]) for clique in self._layout.cliques])
+        return np.concatenate([reduce(np.kron, words[list(run)]) for run in self._layout.cliques.runs])
 
     def evidence(self, bound: Bound) -> dict[str, Any]:
         """The identity of docs/certificates.md, with lengths in metres."""
@@ -78,7 +80,7 @@ class HalfAngleRelaxed(Relaxed):
         products = layout.arcs.products
         in_metres = bound.equality_multipliers[: len(products)] / self._loop.scale ** (products > 3).sum(axis=1)
         blocks: list[dict[str, Any]] = []
-        for (_, over, limit), multiplier in zip(self._skeleton.descriptions, multipliers, strict=False):
+        for (over, limit), multiplier in zip(self._skeleton.descriptions, multipliers, strict=False):
             factor = None if limit is None else {"joint": limit, "range": self._ranges[limit]}
             blocks.append({"over": over, "factor": factor, "multiplier": multiplier})
         for (clearance, over), multiplier in zip(self._clearances, multipliers[len(blocks) :], strict=True):
@@ -102,13 +104,16 @@ class HalfAngleRelaxed(Relaxed):
 
 
 @lru_cache(maxsize=64)
-def _choices(layout: Layout, monomials: tuple[Monomial, ...]) -> tuple[Indices, Indices, Indices]:
-    """The tables for `add_products`: the cliques, the monomials and then a constant, and the centre."""
-    rows = []
-    for monomial in (*monomials, ()):
-        kinds = {variable // 2: 1 + variable % 2 for variable in monomial}
-        clique = layout.home(tuple(kinds))
-        assert clique is not None and len(kinds) == len(monomial)  # noqa: PT018
-        rows.append([clique, *(kinds.get(joint, ONE) for joint in layout.cliques[clique])])
-    centre = [[number] + [CENTRE] * len(clique) for number, clique in enumerate(layout.cliques)]
-    return np.array(layout.cliques, np.int64), np.array(rows, np.int64), np.array(centre, np.int64)
+def _terms(cliques: Cliques, monomials: tuple[Monomial, ...]) -> tuple[Indices, Indices]:
+    """The terms for `add_products`: of the monomials and then a constant, and of the centre."""
+
+    def term(clique: int, kinds: dict[int, int]) -> list[int]:
+        run = cliques.runs[clique]
+        factors = [number for joint in run for number in (joint, kinds.get(joint, ONE))]
+        return [cliques.first_variable(clique), len(run), *factors] + [0, 0] * (len(cliques.runs[0]) - len(run))
+
+    kinds = [{variable // 2: (COSINE, SINE)[variable % 2] for variable in monomial} for monomial in (*monomials, ())]
+    return (
+        np.array([term(cliques.holding(tuple(joints))[0], joints) for joints in kinds], np.int64),
+        np.array([term(i, dict.fromkeys(run, CENTRE)) for i, run in enumerate(cliques.runs)], np.int64),
+    )

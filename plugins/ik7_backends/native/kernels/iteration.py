@@ -20,7 +20,7 @@ from ik7_backends.native.kernels.newton import (
     make_system,
     solve,
 )
-from ik7core.plugin import Array, Indices, kernel
+from ik7core.plugin import Array, Indices, allocating_kernel, kernel
 
 RUNNING, SOLVED, HIGH_ENOUGH, TOO_LOW, STALLED = range(5)
 
@@ -56,7 +56,7 @@ class Stacks(NamedTuple):
     scratch: Array
 
 
-@kernel
+@allocating_kernel
 def make_stacks(sizes: Indices) -> Stacks:
     count, side = len(sizes), 0
     for size in sizes:
@@ -165,7 +165,7 @@ def measure(
     return value, bound, violation
 
 
-@kernel
+@allocating_kernel
 def run(
     program: Program,
     forms: Forms,
@@ -188,6 +188,7 @@ def run(
     stacks = make_stacks(sizes)
     x, s, inverse, dx, ds, aim, _, scratch = stacks
     base, dy, miss, dv = np.zeros(len(y)), np.zeros(len(y)), np.zeros(len(v)), np.zeros(len(v))
+    more_y, more_v, more_miss = np.zeros(len(y)), np.zeros(len(v)), np.zeros(len(v))
     slot_values = np.zeros(len(structure.slot_terms))
     order = 0
     for size in sizes:
@@ -248,6 +249,33 @@ def run(
             solve(system, stiffness, miss, dy, dv)
             evaluate(forms, dy, slot_values, ds)
             complete_direction(stacks, sizes, shifts)
+            for _ in range(3 if stage and gap < 1e-2 * scale else 0):
+                # Iterative refinement: what the step would leave of the dual residual comes off the bound.
+                for i in range(len(y)):
+                    more_y[i] = base[i]
+                add_columns(system, system.transposed, dv, more_y)
+                add_adjoint(forms, x, slot_values, more_y)
+                add_adjoint(forms, dx, slot_values, more_y)
+                loss = 0.0
+                for i in range(len(y)):
+                    loss += abs(more_y[i]) * program.magnitudes[i]
+                if loss < tune[10] * gap:
+                    break
+                for i in range(len(v)):
+                    more_miss[i] = miss[i]
+                add_rows(system, system.transposed, -1.0, dy, more_miss)
+                solve(system, stiffness, more_miss, more_y, more_v)
+                for i in range(len(y)):
+                    dy[i] += more_y[i]
+                for i in range(len(v)):
+                    dv[i] += more_v[i]
+                evaluate(forms, more_y, slot_values, aim)
+                for block in range(len(sizes)):
+                    size = sizes[block]
+                    combine(ds[block], ds[block], 1.0, aim[block], size)
+                    product(scratch[1], 0.0, 1.0, aim[block], inverse[block], size)
+                    product(dx[block], 1.0, -0.5, x[block], scratch[1], size)
+                    product(dx[block], 1.0, -0.5, scratch[1], x[block], size)
             limit = 1.1 if stage else 1.0
             dual_step = longest_step(x, dx, sizes, limit, scratch[0])
             primal_step = longest_step(s, ds, sizes, limit, scratch[0])

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ik7_backends.native.kernels.lanes import LANES, add_scaled, entry, load, store, zeros
-from ik7core.plugin import Array, kernel
+from ik7core.plugin import Array, allocating_kernel, kernel
 
 TILE_ROWS = 4
 
@@ -18,7 +18,7 @@ def padded(size: int) -> int:
     return (size + LANES - 1) // LANES * LANES
 
 
-@kernel
+@allocating_kernel
 def aligned_zeros(count: int) -> Array:
     """Zeros that start on a cache line, so that no vector load straddles two."""
     room = np.zeros(count + LANES)

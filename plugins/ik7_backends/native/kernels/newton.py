@@ -19,7 +19,7 @@ from ik7_backends.native.kernels.matrices import (
     solve_forward,
     upper_gram,
 )
-from ik7core.plugin import Array, Indices, kernel
+from ik7core.plugin import Array, Indices, allocating_kernel, kernel
 
 
 class Structure(NamedTuple):
@@ -32,9 +32,9 @@ class Structure(NamedTuple):
     slot_terms: Indices
     """Where each slot's terms start."""
     slot_entries: Indices
-    """Where each slot's entries start in the next two arrays."""
-    entry_rows: Indices
-    entry_columns: Indices
+    """Where each slot's entries start in `entries`."""
+    entries: Indices
+    """Three rows, in the order of the slots: each entry's row, column and slot."""
 
 
 class System(NamedTuple):
@@ -59,7 +59,7 @@ class System(NamedTuple):
     local: Array
 
 
-@kernel
+@allocating_kernel
 def make_system(equalities: Array, rhs: Array, starts: Indices) -> System:
     cliques, count = len(starts) - 1, len(rhs)
     widths, anchors = np.zeros(cliques, np.int64), np.zeros(cliques, np.int64)
@@ -133,35 +133,40 @@ def add_columns(system: System, stack: Array, v: Array, out: Array) -> None:
 def assemble(
     forms: Forms, structure: Structure, x: Array, inverse: Array, factors: Array, scratch: Array, sums: Array
 ) -> None:
-    """The upper triangle of each clique's M. `scratch` is a block and `sums` has a number for each slot."""
-    sizes, slots, term_slots, columns, values = forms
-    clique_starts, block_cliques, block_slots, slot_terms, slot_entries, entry_rows, entry_columns = structure
+    """The upper triangle of each clique's M. `scratch` is a block and `sums` has a number for each slot.
+
+    Only pairs of slots in rising order are computed; adding the transpose gives the rest.
+    """
+    sizes, _, term_slots, columns, values = forms
+    clique_starts, block_cliques, block_slots, slot_terms, slot_entries, entries = structure
+    entry_rows, entry_columns, entry_slots = entries[0], entries[1], entries[2]
     for clique in range(len(factors)):
         matrix = factors[clique]
-        for i in range(len(matrix)):
+        for i in range(padded(clique_starts[clique + 1] - clique_starts[clique])):
             for j in range(0, len(matrix), LANES):
                 store(matrix, i, j, zeros())
-    first_entry = np.uint64(0)
+    one = np.uint64(1)
     for block in range(len(sizes)):
         size, matrix = sizes[block], factors[block_cliques[block]]
         offset = np.uint64(clique_starts[block_cliques[block]])
-        left, right = x[block], inverse[block]
-        first, last = block_slots[block], block_slots[block + 1]
-        for slot in range(first, last):
-            begin, end = slot_entries[slot], slot_entries[slot + np.uint64(1)]
+        left, right, last = x[block], inverse[block], block_slots[block + 1]
+        for slot in range(block_slots[block], last):
+            begin, end = slot_entries[slot], slot_entries[slot + one]
             sandwich(scratch, left, right, size, entry_rows[begin:end], entry_columns[begin:end])
-            for other in range(first, last):
+            for other in range(slot, last):
                 sums[other] = 0.0
-            position = first_entry
-            for i in range(size):
-                for j in range(size):
-                    sums[slots[position]] += scratch[i, j]
-                    position += np.uint64(1)
-            for term in range(slot_terms[slot], slot_terms[slot + np.uint64(1)]):
+            for place in range(begin, slot_entries[last]):
+                sums[entry_slots[place]] += scratch[entry_rows[place], entry_columns[place]]
+            sums[slot] /= 2
+            for term in range(slot_terms[slot], slot_terms[slot + one]):
                 row, value = columns[term] - offset, values[term]
-                for other in range(slot_terms[first], slot_terms[last]):
+                for other in range(slot_terms[slot], slot_terms[last]):
                     matrix[row, columns[other] - offset] += value * values[other] * sums[term_slots[other]]
-        first_entry += np.uint64(size * size)
+    for clique in range(len(factors)):
+        matrix, count = factors[clique], np.uint64(clique_starts[clique + 1] - clique_starts[clique])
+        for row in range(count):
+            for column in range(row, count):
+                matrix[row, column] += matrix[column, row]
 
 
 @kernel

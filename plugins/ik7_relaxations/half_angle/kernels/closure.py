@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ik7_relaxations.half_angle.layout import Arcs
-from ik7core.plugin import Array, Indices, kernel
+from ik7core.plugin import Array, Indices, allocating_kernel, kernel
 
 ROUNDING = 2e-14
 """A bound, relative to the sizes of its two factors, on the error of a product of a dual quaternion's entries.
@@ -36,7 +36,7 @@ def multiply(out: Array, p: Array, q: Array) -> None:
     add_quaternion_product(out, dual, p, dual, q, real)
 
 
-@kernel
+@allocating_kernel
 def arc_map(links: Array, centres: Array, start: int, length: int) -> Array:
     """The rows W[a] for which the arc's dual quaternion is Σ W[a] (x_1 ⊗ … ⊗ x_k)[a]."""
     rows, factors = np.zeros((2**length, 8)), np.zeros((4, 8))
@@ -57,17 +57,17 @@ def arc_map(links: Array, centres: Array, start: int, length: int) -> Array:
     return rows
 
 
-@kernel
+@allocating_kernel
 def fill_closure(
     equalities: Array, errors: Array, arcs: Arcs, pattern: Indices, links: Array, centres: Array, extent: float
 ) -> None:
     """Add the cuts' rows, and set their errors. `extent` bounds the size of an arc's dual part."""
     spans, words, products = arcs
     for arc in range(len(spans)):
-        start, length, first_variable = spans[arc, 0], spans[arc, 1], spans[arc, 2]
+        start, length = spans[arc, 0], spans[arc, 1]
         rows = arc_map(links, centres, start, length)
         form = np.zeros(3**length)
-        for row in range(spans[arc, 3], spans[arc, 3] + spans[arc, 4]):
+        for row in range(spans[arc, 2], spans[arc, 2] + spans[arc, 3]):
             r, s = products[row, 0], products[row, 1]
             for word in range(len(form)):
                 form[word] = 0.0
@@ -78,5 +78,5 @@ def fill_closure(
             sign = 1.0 if arc % 2 == 0 or (r % 4 == 0) != (s % 4 == 0) else -1.0
             for variable in range(words.shape[1]):
                 if words[arc, variable] >= 0:
-                    equalities[row, first_variable + variable] += sign * form[words[arc, variable]]
+                    equalities[row, variable] += sign * form[words[arc, variable]]
             errors[row] = ROUNDING * (extent if r > 3 else 1.0) * (extent if s > 3 else 1.0)

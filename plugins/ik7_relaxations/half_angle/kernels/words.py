@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ik7core.plugin import Array, Indices, kernel
+from ik7core.plugin import Array, Indices, allocating_kernel, kernel
 
 ONE, COSINE, SINE, CENTRE = range(4)
 
 
-@kernel
+@allocating_kernel
 def joint_factors(centres: Array, half_widths: Array) -> Array:
     """For each joint: 1, cos q and sin q as coefficients of (x0², x0 x1, x1²), and moments inside its range."""
     factors = np.zeros((len(centres), 4, 3))
@@ -18,25 +18,28 @@ def joint_factors(centres: Array, half_widths: Array) -> Array:
         rows[ONE, 0] = rows[ONE, 2] = 1.0
         rows[COSINE, 0], rows[COSINE, 1], rows[COSINE, 2] = c, -2 * s, -c
         rows[SINE, 0], rows[SINE, 1], rows[SINE, 2] = s, 2 * c, -s
-        spread = math.sin(half_widths[joint] / 2) ** 2 * 0.4
+        # Near the analytic centre of the blocks: 1/2 for a whole turn, else a root of its quadratic condition.
+        most = math.sin(half_widths[joint] / 2) ** 2
+        spread = 0.5 if most == 1 else 5 * most / (3.5 + 5 * most + math.sqrt((3.5 + 5 * most) ** 2 - 60 * most))
         rows[CENTRE, 0], rows[CENTRE, 2] = 1 - spread, spread
     return factors
 
 
-@kernel
-def add_products(out: Array, factors: Array, cliques: Indices, choices: Indices, weights: Array) -> None:
-    """For each row (clique, a kind of factor for each of its joints): add its weight times their product."""
-    length = cliques.shape[1]
-    width = 3**length
-    words = np.zeros(width)
+@allocating_kernel
+def add_products(out: Array, factors: Array, terms: Indices, weights: Array) -> None:
+    """Add each term's weight times the product of its factors.
+
+    A term is a clique's first variable, its length, and for each of its joints the joint and a kind of factor.
+    """
+    words = np.zeros(len(out))
     for term in range(len(weights)):
-        clique = choices[term, 0]
-        words[0] = weights[term]
-        for place in range(length):
-            factor = factors[cliques[clique, place], choices[term, 1 + place]]
-            for word in range(3**place - 1, -1, -1):
+        words[0], count = weights[term], 1
+        for place in range(terms[term, 1]):
+            factor = factors[terms[term, 2 + 2 * place], terms[term, 3 + 2 * place]]
+            for word in range(count - 1, -1, -1):
                 value = words[word]
                 for digit in range(3):
                     words[3 * word + digit] = value * factor[digit]
-        for word in range(width):
-            out[clique * width + word] += words[word]
+            count *= 3
+        for word in range(count):
+            out[terms[term, 0] + word] += words[word]
