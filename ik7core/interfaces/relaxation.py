@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from ik7core.interfaces.backend import SDPResult
@@ -33,6 +33,8 @@ class Bound:
     value: float
     equality_multipliers: Array
     block_multipliers: Array
+    nominal: float = field(default=-math.inf, kw_only=True)
+    """What they would prove without residuals and rounding. Where that matters, the search computes exactly."""
 
 
 class Relaxed(ABC):

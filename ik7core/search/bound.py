@@ -35,7 +35,7 @@ def proven_bound(sdp: SDP, result: SDPResult, enough: float) -> Bound | None:
     if math.isnan(value):
         _clip_eigenvalues(sdp, flat)
         value = _value(sdp, v, flat)
-    return Bound(value, v, flat) if math.isfinite(value) else None
+    return Bound(value, v, flat, nominal=float(sdp.rhs @ v)) if math.isfinite(value) else None
 
 
 def _value(sdp: SDP, v: Array, flat: Array) -> float:

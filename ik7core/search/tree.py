@@ -143,6 +143,12 @@ class Tree:
             ledger.charge("bound")
             if DEBUG:
                 print(result.status, result.iterations, bound and bound.value, self._enough)
+            if bound and self._incumbent.q is not None and bound.value < self._enough <= bound.nominal:
+                from ik7core.certificates.leaf import exact_bound
+
+                exact = exact_bound(self._problem, node.region.box, relaxed.evidence(bound))
+                bound = replace(bound, value=max(bound.value, exact))
+                ledger.charge("bound")
             if bound and bound.value > node.bound:
                 node = Node(node.region, node.rung, bound.value, (relaxed, bound))
             if node.bound < self._enough and result.status != SDPStatus.TOO_LOW:

@@ -11,11 +11,19 @@ ULP = 2.0**-52
 
 
 @exact_kernel
+def two_sum(a: float, b: float) -> tuple[float, float]:
+    """The rounded sum, and exactly what rounding lost."""
+    total = a + b
+    moved = total - a
+    return total, (a - (total - moved)) + (b - moved)
+
+
+@exact_kernel
 def make_semidefinite(flat: Array, start: int, size: int, factor: Array) -> bool:
     """Make a block symmetric and raise its diagonal by a few ulps, so that it is provably PSD; or return False.
 
-    A Cholesky factorisation that succeeds in floating point is exact for a matrix that differs by
-    (size + 1) ulp sqrt(X_ii X_jj) an entry, and size times that much on the diagonal outweighs the difference.
+    A Cholesky factorisation with compensated sums that succeeds is exact for a matrix that differs by under
+    2 ulp sqrt(X_ii X_jj) an entry, and `size` times that much on the diagonal outweighs the difference.
     """
     for i in range(size):
         for j in range(i + 1):
@@ -23,9 +31,11 @@ def make_semidefinite(flat: Array, start: int, size: int, factor: Array) -> bool
             flat[start + i * size + j] = flat[start + j * size + i] = value
     for i in range(size):
         for j in range(i + 1):
-            rest = flat[start + i * size + j]
+            rest, carry = flat[start + i * size + j], 0.0
             for k in range(j):
-                rest -= factor[i, k] * factor[j, k]
+                rest, lost = two_sum(rest, -factor[i, k] * factor[j, k])
+                carry += lost
+            rest += carry
             if j < i:
                 factor[i, j] = rest / factor[j, j]
             elif rest > 1e-200:
@@ -33,17 +43,15 @@ def make_semidefinite(flat: Array, start: int, size: int, factor: Array) -> bool
             else:
                 return False
     for i in range(size):
-        flat[start + i * size + i] *= 1 + size * (size + 3) * ULP / 2
+        flat[start + i * size + i] *= 1 + (2 * size + 2) * ULP
     return True
 
 
 @exact_kernel
 def subtract(sums: Array, i: int, term: float) -> None:
     """Take a term from sums[0, i]. Row 1 collects what rounding loses, and row 2 the terms' sizes."""
-    total = sums[0, i] - term
-    moved = total - sums[0, i]
-    sums[1, i] += (sums[0, i] - (total - moved)) - (term + moved)
-    sums[0, i] = total
+    sums[0, i], lost = two_sum(sums[0, i], -term)
+    sums[1, i] += lost
     sums[2, i] += abs(term)
 
 

@@ -15,14 +15,15 @@ class Native(SDPBackend):
     name = "native"
 
     def solve(self, sdp: SDP, goal: Goal) -> SDPResult:
-        from ik7_backends.native.fast import solve_fast
+        from ik7_backends.native.fast import is_fast_result, solve_fast
         from ik7_backends.native.structure import sparsity_of
 
         started = clock()
         sparsity = sparsity_of(sdp)
         dense_size = sdp.variable_count * len(sdp.blocks.slots)
         dense_operations = dense_size * (sdp.variable_count + 2 * int(sdp.blocks.sizes.max()))
-        if sparsity.covers_all and sparsity.operations < max(dense_operations, 1e6):
+        was_careful = goal.resume is not None and not is_fast_result(goal.resume)
+        if not was_careful and sparsity.covers_all and sparsity.operations < max(dense_operations, 1e6):
             result = solve_fast(sdp, sparsity, goal)
             if result.status != SDPStatus.INACCURATE or dense_size > _LARGEST_DENSE_BASIS:
                 return result

@@ -6,7 +6,7 @@ projection, so the multipliers stay feasible to rounding level however ill-condi
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
@@ -16,7 +16,7 @@ from ik7core.plugin import SDP, Array, Goal, SDPResult, SDPStatus, clock
 
 MAX_ITERATIONS = 100
 _PATIENCE = 8
-_GIVE_UP_SHARE = 0.3
+_GIVE_UP_SHARE = 0.08
 _STEP_SHARE = 0.95
 DEBUG = False
 
@@ -53,46 +53,68 @@ class _Scaling:
         self.left = self.left @ (x_root @ turn.mT / np.sqrt(self.diagonal)[:, None, :])
 
 
+@dataclass
+class Progress:
+    """An iterate, from which a later call can go on."""
+
+    reduced: Reduced
+    scalings: list[_Scaling]
+    z: Array
+    infeasibility: float = 1.0
+    """The share that is left of the start's distance from the blocks."""
+    iterations: int = 0
+
+
 def solve_carefully(sdp: SDP, goal: Goal) -> SDPResult:
-    deadline = clock() + goal.seconds
-    reduced = Reduced(sdp)
-    if reduced.ray is not None:
-        return SDPResult(SDPStatus.INFEASIBLE, None, reduced.ray, np.zeros(len(sdp.blocks.slots)))
-    scale = float(np.abs(sdp.cost).max()) or 1.0
-    groups = reduced.groups
-    scalings = [
-        _Scaling(np.tile(scale**0.25 * np.eye(g.size), (g.count, 1, 1)), np.full((g.count, g.size), scale**0.5))
-        for g in groups
-    ]
-    z, infeasibility = np.zeros(reduced.dimension), 1.0
-    best, best_bound, idle, status = (None, None), -math.inf, 0, SDPStatus.INACCURATE
-    for done in range(MAX_ITERATIONS + 1):
-        flat = reduced.flatten([scaling.multipliers() for scaling in scalings])
-        v, residual, bound = reduced.complete(flat)
-        y = reduced.moments(z)
-        value, gap = float(sdp.cost @ y), sum(float((s.diagonal**2).sum()) for s in scalings)
-        spread = max(gap, abs(value - bound))
+    deadline, scale = clock() + goal.seconds, float(np.abs(sdp.cost).max()) or 1.0
+    if goal.resume and isinstance(goal.resume.state, Progress):
+        now = replace(goal.resume.state, scalings=[replace(scaling) for scaling in goal.resume.state.scalings])
+    else:
+        now = _start(Reduced(sdp), scale)
+    if now.reduced.ray is not None:
+        return SDPResult(SDPStatus.INFEASIBLE, None, now.reduced.ray, np.zeros(len(sdp.blocks.slots)))
+
+    best: tuple[Array | None, Array | None] = (None, None)
+    best_bound, idle = -math.inf, 0
+    while True:
+        flat = now.reduced.flatten([scaling.multipliers() for scaling in now.scalings])
+        v, residual, bound = now.reduced.complete(flat)
+        y = now.reduced.moments(now.z)
+        value, gap = float(sdp.cost @ y), sum(float((scaling.diagonal**2).sum()) for scaling in now.scalings)
+        spread, idle = max(gap, abs(value - bound)), idle + 1
         if DEBUG:
-            print(done, value, bound, gap, infeasibility, np.abs(flat).max(), np.abs(v).max(), np.abs(residual).sum())
-        idle += 1
+            print(now.iterations, value, bound, gap, now.infeasibility, np.abs(flat).max(), np.abs(v).max(), np.abs(residual).sum())
         if bound > best_bound:
             best, best_bound, idle = (v, flat), bound, 0
-        if bound >= goal.enough:
+        status, feasible = None, now.infeasibility < 1e-6
+        if bound - float(np.abs(v) @ sdp.equality_errors) >= goal.enough:
             status = SDPStatus.HIGH_ENOUGH
-        elif spread < goal.accuracy and infeasibility < 1e-7:
+        elif feasible and spread < goal.accuracy:
             status = SDPStatus.SOLVED
-        elif goal.may_give_up and infeasibility < 1e-13 and spread < _GIVE_UP_SHARE * min(goal.enough - value, 0.1 * scale):
+        elif feasible and goal.may_give_up and spread < _GIVE_UP_SHARE * min(goal.enough - value, scale):
             status = SDPStatus.TOO_LOW
         elif clock() > deadline:
             status = SDPStatus.LIMIT
-        if status != SDPStatus.INACCURATE or idle > _PATIENCE or done == MAX_ITERATIONS:
-            break
-        try:
-            dz, step = _step(groups, scalings, z, residual, gap)
-        except np.linalg.LinAlgError:
-            break
-        z, infeasibility = z + step * dz, infeasibility * (1 - step)
-    return SDPResult(status, y, *best, done)
+        elif idle > _PATIENCE or now.iterations >= MAX_ITERATIONS or (feasible and gap < 0.05 * spread and gap < 1e-6 * scale):
+            status = SDPStatus.INACCURATE
+        else:
+            try:
+                dz, step = _step(now.reduced.groups, now.scalings, now.z, residual, gap)
+            except np.linalg.LinAlgError:
+                status = SDPStatus.INACCURATE
+        if status:
+            return SDPResult(status, y, *best, now.iterations, state=now)
+        now.z, now.infeasibility = now.z + step * dz, now.infeasibility * (1 - step)
+        now.iterations += 1
+
+
+def _start(reduced: Reduced, scale: float) -> Progress:
+    """X = scale I and S = I."""
+    scalings = [
+        _Scaling(np.tile(scale**0.25 * np.eye(g.size), (g.count, 1, 1)), np.full((g.count, g.size), scale**0.5))
+        for g in reduced.groups
+    ]
+    return Progress(reduced, scalings, np.zeros(reduced.dimension))
 
 
 def _step(

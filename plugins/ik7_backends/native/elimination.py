@@ -7,7 +7,12 @@ import numpy as np
 from ik7core.plugin import SDP, Array, Indices
 
 _RANK_TOLERANCE = 1e-11
-SHIFT = 1e-13
+SHIFT = 2e-14
+"""Added to every block. That gives it an interior and, in the dual, picks the multipliers of least trace.
+
+They are still multipliers of the SDP itself. At a singular pose a larger shift costs its square root in the
+bound, and a smaller one lets the multipliers grow until rounding costs more.
+"""
 
 
 class Group:
@@ -81,11 +86,11 @@ class Reduced:
         return flat
 
     def complete(self, flat: Array) -> tuple[Array, Array, float]:
-        """For multipliers X: the best v, the dual residual in z, and the bound."""
+        """For multipliers X: the best v, the dual residual in z, and the bound if the SDP's numbers were exact."""
         sdp = self._sdp
         rest = sdp.cost - self._adjoint @ flat
         v = self._inverse @ rest
         v += self._inverse @ (rest - v @ sdp.equalities)
         rest -= v @ sdp.equalities
-        bound = sdp.rhs @ v - np.abs(rest) @ sdp.magnitudes - np.abs(v) @ sdp.equality_errors
+        bound = sdp.rhs @ v - np.abs(rest) @ sdp.magnitudes
         return v, rest @ self._null, float(bound)

@@ -10,7 +10,6 @@ from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
 MAX_ITERATIONS = 40
 GIVE_UP_SHARE = 0.3
 _OPERATIONS_PER_SLICE = 5e8
-TUNE = np.array([1.0, 1e-14, 1e-3, 2, 2, 0.9, 0.09, 1e-3, 2, 2, 1e-3, 0, 0, 0, 0, 0.0])
 
 _STATUSES = {
     iteration.RUNNING: SDPStatus.LIMIT,
@@ -27,16 +26,21 @@ def solve_fast(sdp: SDP, sparsity: Sparsity, goal: Goal) -> SDPResult:
     forms = Forms(*sparsity.forms[:4], sdp.blocks.values)
     iterate, done = _start(sdp, goal.resume)
     scale = float(np.abs(sdp.cost).max()) or 1.0
-    stops = (float(goal.accuracy), float(goal.enough), GIVE_UP_SHARE if goal.may_give_up else 0.0)
+    share = GIVE_UP_SHARE if goal.may_give_up else 0.0
+    stops = iteration.Stops(scale, float(goal.accuracy), float(goal.enough), share)
     slice_length = max(1, int(_OPERATIONS_PER_SLICE / sparsity.operations))
     while True:
         count = min(slice_length, MAX_ITERATIONS - done)
-        code, count = iteration.run(program, forms, sparsity.structure, iterate, scale, *stops, count, TUNE)
+        code, count = iteration.run(program, forms, sparsity.structure, iterate, stops, count)
         done += count
         if code == iteration.RUNNING and done >= MAX_ITERATIONS:
             code = iteration.STALLED
         if code != iteration.RUNNING or clock() > deadline:
             return SDPResult(_STATUSES[code], iterate.y, iterate.v, iterate.x, done, state=iterate)
+
+
+def is_fast_result(result: SDPResult) -> bool:
+    return isinstance(result.state, iteration.Iterate)
 
 
 def _start(sdp: SDP, earlier: SDPResult | None) -> tuple[iteration.Iterate, int]:

@@ -15,7 +15,7 @@ from ik7_relaxations.half_angle.loop import Loop
 from ik7_relaxations.half_angle.obstacles import Clearance, clearance_polynomials, with_clearance
 from ik7core.plugin import SDP, Array, Blocks, Bound, Indices, Monomial, Problem, Region, Relaxed
 
-_NARROWEST = 1e-6
+_NARROWEST = 1e-8
 """A narrower range is widened to this half-width, which keeps the blocks' numbers moderate."""
 
 

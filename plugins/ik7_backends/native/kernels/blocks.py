@@ -119,3 +119,24 @@ def longest_step(stack: Array, direction: Array, sizes: Indices, limit: float, s
             step = (passed + failed) / 2 if passed else failed * (0.9 if failed > 0.85 * limit else 0.6)
         step = passed
     return step
+
+
+@kernel
+def exchange(flat: Array, stack: Array, sizes: Indices, into_stack: bool) -> None:
+    """Copy flat matrices into a stack, or back."""
+    position = 0
+    for block in range(len(sizes)):
+        for i in range(sizes[block]):
+            for j in range(sizes[block]):
+                if into_stack:
+                    stack[block, i, j] = flat[position]
+                else:
+                    flat[position] = stack[block, i, j]
+                position += 1
+
+
+@kernel
+def add_diagonals(stack: Array, sizes: Indices, sign: float, shifts: Array) -> None:
+    for block in range(len(sizes)):
+        for i in range(sizes[block]):
+            stack[block, i, i] += sign * shifts[block]
