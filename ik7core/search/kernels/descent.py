@@ -229,14 +229,20 @@ def polish(chain: Chain, cost: Cost, starts: Array, costs: Array) -> None:
         np.zeros((MAX_ROWS, 7)),
     )
     scratch = Scratch(np.zeros(n + MAX_ROWS), np.zeros((n, n + 1)), np.zeros((4, n + 1)))
+    q = np.zeros(n)
     for number in range(len(starts)):
         costs[number] = math.inf
         for rows in range(POSE_ROWS, MAX_ROWS):
+            # From the start each time: from inside an obstacle, the way out may lead to its far side.
+            for j in range(n):
+                q[j] = starts[number, j]
             state.working[0] = rows
-            value = descend(chain, cost, starts[number], state, scratch)
+            value = descend(chain, cost, q, state, scratch)
             if value == math.inf:
                 break
             state.working[rows] = deepest_overlap(chain, state)
             if state.working[rows] < 0:
                 costs[number] = value
                 break
+        for j in range(n):
+            starts[number, j] = q[j]

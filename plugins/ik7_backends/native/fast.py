@@ -9,6 +9,7 @@ from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
 
 MAX_ITERATIONS = 40
 GIVE_UP_SHARE = 0.3
+BOOST = 1.0
 _OPERATIONS_PER_SLICE = 5e8
 
 _STATUSES = {
@@ -24,10 +25,10 @@ def solve_fast(sdp: SDP, sparsity: Sparsity, goal: Goal) -> SDPResult:
     deadline = clock() + goal.seconds
     program = iteration.Program(sdp.cost, sdp.equalities, sdp.rhs, sdp.magnitudes, sdp.equality_errors)
     forms = Forms(*sparsity.forms[:4], sdp.blocks.values)
-    iterate, done = _start(sdp, goal.resume)
     scale = float(np.abs(sdp.cost).max()) or 1.0
     share = GIVE_UP_SHARE if goal.may_give_up else 0.0
-    stops = iteration.Stops(scale, float(goal.accuracy), float(goal.enough), share)
+    stops = iteration.Stops(scale * BOOST, float(goal.accuracy), float(goal.enough), share)
+    iterate, done = _start(sdp, goal.resume)
     slice_length = max(1, int(_OPERATIONS_PER_SLICE / sparsity.operations))
     while True:
         count = min(slice_length, MAX_ITERATIONS - done)
