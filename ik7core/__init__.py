@@ -3,20 +3,31 @@
 The names here are what users need. Plugin authors find theirs in `ik7core.plugin`.
 """
 
-from ik7core.certificates import verify
-from ik7core.batch.many import solve_many
-from ik7core.errors import EngineError, IK7Error, IK7Warning, InputError, UnavailableError, UnsupportedError
-from ik7core.interfaces.backend import SDPBackend
-from ik7core.interfaces.kinematics import Kinematics
-from ik7core.interfaces.reducer import IdealReducer
-from ik7core.interfaces.relaxation import Relaxation
-from ik7core.loading import load_robot
-from ik7core.model.robot import Robot
-from ik7core.model.scene import Body, Plane, Scene, Sphere
-from ik7core.model.solution import Solution, Status
-from ik7core.model.target import Direction, Pose, Position
-from ik7core.pipeline import Pipeline, solve
-from ik7core.reading.scenes import load_scene
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ik7core.batch.many import solve_many
+    from ik7core.certificates import verify
+    from ik7core.errors import (
+        EngineError,
+        IK7Error,
+        IK7Warning,
+        InputError,
+        UnavailableError,
+        UnsupportedError,
+    )
+    from ik7core.interfaces.backend import SDPBackend
+    from ik7core.interfaces.kinematics import Kinematics
+    from ik7core.interfaces.reducer import IdealReducer
+    from ik7core.interfaces.relaxation import Relaxation
+    from ik7core.loading import load_robot
+    from ik7core.model.robot import Robot
+    from ik7core.model.scene import Body, Plane, Scene, Sphere
+    from ik7core.model.solution import Solution, Status
+    from ik7core.model.target import Direction, Pose, Position
+    from ik7core.pipeline import Pipeline, solve
+    from ik7core.reading.scenes import load_scene
 
 __all__ = [
     "Body",
@@ -46,3 +57,57 @@ __all__ = [
     "solve_many",
     "verify",
 ]
+
+# Loaded on first use, so that the command line can set up Ctrl-C and BLAS before NumPy starts.
+_MODULES = {
+    "batch.many": ("solve_many",),
+    "certificates": ("verify",),
+    "errors": (
+        "EngineError",
+        "IK7Error",
+        "IK7Warning",
+        "InputError",
+        "UnavailableError",
+        "UnsupportedError",
+    ),
+    "interfaces.backend": ("SDPBackend",),
+    "interfaces.kinematics": ("Kinematics",),
+    "interfaces.reducer": ("IdealReducer",),
+    "interfaces.relaxation": ("Relaxation",),
+    "loading": ("load_robot",),
+    "model.robot": ("Robot",),
+    "model.scene": (
+        "Body",
+        "Plane",
+        "Scene",
+        "Sphere",
+    ),
+    "model.solution": (
+        "Solution",
+        "Status",
+    ),
+    "model.target": (
+        "Direction",
+        "Pose",
+        "Position",
+    ),
+    "pipeline": (
+        "Pipeline",
+        "solve",
+    ),
+    "reading.scenes": ("load_scene",),
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"ik7core.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'ik7core' has no attribute {name!r}")

@@ -53,7 +53,7 @@ class Pipeline:
         self._kinematics = None if kinematics is None else self._create(Kinematics, kinematics)
         self._backend = self._create(SDPBackend, DEFAULT_BACKEND if backend is None else backend)
         self._reducer = None if reducer is None else self._create(IdealReducer, reducer)
-        choices = [n for n in DEFAULT_RELAXATIONS if n in installed().names(Relaxation)] if relaxation is None else (relaxation,)
+        choices = DEFAULT_RELAXATIONS if relaxation is None else (relaxation,)
         self._relaxations: list[Relaxation] = [self._create(Relaxation, choice) for choice in choices]
         if self._reducer and self._reducer.name != NO_REDUCER:
             unfit = self._relaxations[0].name

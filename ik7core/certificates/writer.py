@@ -1,7 +1,7 @@
 """From a decided solution to its certificate. No part of the checker: nothing here is trusted."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,21 +10,28 @@ from ik7core.certificates import FORMAT, VERSION
 from ik7core.errors import EngineError
 from ik7core.model.problem import Problem
 from ik7core.model.scene import Clearances
-from ik7core.model.solution import Solution
+from ik7core.model.solution import Leaf, Solution
 
 
 def certificate_of(solution: Solution) -> dict[str, Any]:
     """Strict JSON values that share nothing with the solution, as docs/certificates.md describes them."""
-    problem, robot = solution.problem, solution.problem.robot
+    answer = {
+        "status": solution.status.value,
+        "q": solution.q,
+        "cost": solution.cost,
+        "lower_bound": _finite_or_none(solution.lower_bound),
+        "gap": float(solution.gap),
+    }
+    return document(answer, solution.problem, solution.leaves)
+
+
+def document(answer: Mapping[str, Any], problem: Problem, leaves: Sequence[Leaf]) -> dict[str, Any]:
+    robot = problem.robot
     certificate: dict[str, Any] = _plain(
         {
             "format": FORMAT,
             "version": VERSION,
-            "status": solution.status.value,
-            "q": solution.q,
-            "cost": solution.cost,
-            "lower_bound": _finite_or_none(solution.lower_bound),
-            "gap": float(solution.gap),
+            **answer,
             "target_kind": problem.target.kind,
             "target": problem.target.matrix,
             "objective": problem.objective.to_json(),
@@ -36,7 +43,7 @@ def certificate_of(solution: Solution) -> dict[str, Any]:
                 "frames": robot.frames,
             },
             "scene": _scene(problem.clearances),
-            "proof": _proof(solution),
+            "proof": _proof(problem, leaves),
         }
     )
     return certificate
@@ -56,10 +63,10 @@ def _scene(clearances: Clearances) -> list[dict[str, Any]]:
     ]
 
 
-def _proof(solution: Solution) -> dict[str, Any]:
-    leaves = []
+def _proof(problem: Problem, leaves: Sequence[Leaf]) -> dict[str, Any]:
+    written = []
     shared: dict[str, Any] = {}
-    for leaf in solution.leaves:
+    for leaf in leaves:
         evidence = dict(leaf.evidence)
         if "shared" in evidence:
             common = evidence.pop("shared")
@@ -69,10 +76,10 @@ def _proof(solution: Solution) -> dict[str, Any]:
                     f"The leaves of the method {evidence['method']!r} differ in what they share."
                 )
         if evidence.get("method") == "half-angle":
-            evidence = _half_angle(solution.problem, evidence)
+            evidence = _half_angle(problem, evidence)
         box, bound = leaf.box, _finite_or_none(leaf.bound)
-        leaves.append({"lower": box.lower, "upper": box.upper, "bound": bound, "evidence": evidence})
-    return {"shared": shared, "leaves": leaves}
+        written.append({"lower": box.lower, "upper": box.upper, "bound": bound, "evidence": evidence})
+    return {"shared": shared, "leaves": written}
 
 
 def _half_angle(problem: Problem, evidence: dict[str, Any]) -> dict[str, Any]:

@@ -31,7 +31,9 @@ class Blocks:
     def __post_init__(self) -> None:
         _make_plain(self, ("sizes", "slots", "starts", "columns"), np.int64)
         _make_plain(self, ("values",), np.float64)
-        if not len(self.values) == len(self.columns) == self.starts[-1] or self.sizes @ self.sizes != len(self.slots):
+        if not len(self.values) == len(self.columns) == self.starts[-1] or self.sizes @ self.sizes != len(
+            self.slots
+        ):
             raise ValueError("The arrays of these blocks do not fit together.")
 
     @classmethod

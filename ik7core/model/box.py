@@ -23,6 +23,9 @@ class Box:
         object.__setattr__(self, "middle", (self.lower + self.upper) / 2)
         object.__setattr__(self, "half_width", (self.upper - self.lower) / 2)
 
+    def holds(self, q: Array) -> bool:
+        return bool(((self.lower <= q) & (q <= self.upper)).all())
+
     def nearest(self, q: Array) -> Array:
         """The angles of the box that are nearest to q on the circle."""
         turns = np.rint((q - self.middle) / (2 * np.pi))

@@ -25,6 +25,8 @@ class Objective(ABC):
     """
 
     kind: ClassVar[str]
+    depends_on_turn: ClassVar[bool] = False
+    """Whether there are any `squares`. If not, a whole turn of a joint changes nothing."""
 
     preferred: Array
 
@@ -52,9 +54,9 @@ class Objective(ABC):
         """A polynomial that is nowhere in the box above the cost, and is close to it at `anchor`."""
         return self.periodic
 
-    def slack(self, box: Box, anchor: Array, q: Array) -> Array:
-        """Each joint's share of what that minorant misses of the cost at q."""
-        return np.zeros(len(q))
+    def slack(self, box: Box, anchor: Array, means: Array) -> Array:
+        """For each joint, about what that minorant misses of the cost, given the means of (cos q, sin q)."""
+        return np.zeros(len(means))
 
     @abstractmethod
     def to_json(self) -> dict[str, Any]: ...
@@ -99,6 +101,7 @@ class Travel(WeightedObjective):
     """The sum of w (q - preferred)², on the real joint values."""
 
     kind = "travel"
+    depends_on_turn = True
 
     @property
     def periodic(self) -> Polynomial:
@@ -122,9 +125,13 @@ class Travel(WeightedObjective):
         terms.update({(variable,): value for variable, value in enumerate(sinusoids[:, 1:].ravel().tolist())})
         return Polynomial(terms)
 
-    def slack(self, box: Box, anchor: Array, q: Array) -> Array:
+    def slack(self, box: Box, anchor: Array, means: Array) -> Array:
+        # The two angles, equally likely, that have these means.
+        spread = np.arccos(np.minimum(np.hypot(*means.T), 1.0))
+        q = box.nearest(np.arctan2(means[:, 1], means[:, 0]) + np.array([spread, -spread]))
         constant, cosine, sine = self._sinusoids(box, anchor).T
-        slack: Array = self.weights * (q - self.preferred) ** 2 - constant - cosine * np.cos(q) - sine * np.sin(q)
+        missed = self.weights * (q - self.preferred) ** 2 - constant - cosine * np.cos(q) - sine * np.sin(q)
+        slack: Array = missed.mean(axis=0)
         return slack
 
     def _sinusoids(self, box: Box, anchor: Array) -> Array:

@@ -1,6 +1,7 @@
 """Sinusoids that stay below a parabola on a range: how a relaxation sees joint travel."""
 
 import math
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ _GRID = np.linspace(0, 1, 49)
 _LEAST_CURVATURE = -20.0
 
 
+@lru_cache(maxsize=256)
 def sinusoid_below_square(
     preferred: float, lower: float, upper: float, anchor: float
 ) -> tuple[float, float, float]:

@@ -29,7 +29,9 @@ def proven_bound(sdp: SDP, result: SDPResult, enough: float) -> Bound | None:
     if v is None or flat is None:
         return None
     if result.status == SDPStatus.INFEASIBLE and (rise := float(sdp.rhs @ v)) > 1 / _LARGEST:
-        wanted = float(np.abs(sdp.cost) @ sdp.magnitudes) + (abs(enough) if math.isfinite(enough) else 0.0) + 1
+        wanted = (
+            float(np.abs(sdp.cost) @ sdp.magnitudes) + (abs(enough) if math.isfinite(enough) else 0.0) + 1
+        )
         v, flat = v * (10 * wanted / rise), flat * (10 * wanted / rise)
     value = _value(sdp, v, flat)
     if math.isnan(value):

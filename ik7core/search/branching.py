@@ -15,7 +15,9 @@ def split(box: Box, means: Array, angles: Array, slack: Array) -> tuple[Box, Box
 
     `slack` is what each joint's minorant misses of the cost. None if every range is too narrow to split.
     """
-    score = np.where(box.half_width > _NARROWEST, 1 - np.hypot(*means.T) + slack + 1e-9 * box.half_width, -np.inf)
+    score = np.where(
+        box.half_width > _NARROWEST, 1 - np.hypot(*means.T) + slack + 1e-9 * box.half_width, -np.inf
+    )
     joint = int(np.argmax(score))
     if score[joint] == -np.inf:
         return None

@@ -16,6 +16,7 @@ from ik7core.search.kernels.descent import polish
 from ik7core.search.kernels.geometry import Chain
 
 _START_COUNT = 512
+_STARTS_AT_ONCE = 6
 _WORTH_TAKING = 1e-13
 
 
@@ -30,8 +31,10 @@ class Incumbent:
         robot, objective = problem.robot, problem.objective
         squares, terms = objective.squares, objective.periodic.terms
         coefficients = np.array(list(terms.values()), np.float64)
-        self._cost = Cost(coefficients, _monomial_table(tuple(terms)), squares.copy(), objective.preferred.copy())
-        lower, upper, length = _limits(robot, len(problem.target.free_frames), bool(squares.any()))
+        self._cost = Cost(
+            coefficients, _monomial_table(tuple(terms)), squares.copy(), objective.preferred.copy()
+        )
+        lower, upper, length = _limits(robot, len(problem.target.free_frames), objective.depends_on_turn)
         obstacles = _obstacle_table(problem.clearances)
         self._chain = Chain(problem.frames, problem.target.matrix.copy(), lower, upper, length, *obstacles)
 
@@ -52,15 +55,12 @@ class Incumbent:
                 return True
         return False
 
-    def explore(self, count: int) -> bool:
+    def explore(self) -> bool:
         """Polish the next few of a fixed sequence of starts, so that the same input gives the same answer."""
         box = self._problem.box
-        spread = _unit_starts(len(box.lower))[self._starts_used : self._starts_used + count]
-        starts = box.lower + spread * (box.upper - box.lower)
-        if not self._starts_used:
-            starts[0] = self._problem.objective.preferred
-        self._starts_used += count
-        return self.polish(starts)
+        spread = _unit_starts(len(box.lower))[self._starts_used : self._starts_used + _STARTS_AT_ONCE]
+        self._starts_used += _STARTS_AT_ONCE
+        return self.polish(box.lower + spread * (box.upper - box.lower))
 
     def _accept(self, q: Array) -> bool:
         problem = self._problem

@@ -14,17 +14,27 @@ if TYPE_CHECKING:
 
 STAGES = ("reduce", "relax", "sdp", "bound", "polish")
 
+_GAP_USED = 0.99
+"""The rest is left for the rounding of the cost itself."""
+
 
 class Ledger:
     def __init__(self, problem: Problem, settings: Settings, plan: Plan) -> None:
         self.problem, self.settings, self.plan = problem, settings, plan
         self.leaves: list[Leaf] = []
         self.notes = list(plan.notes)
+        self.floor, highest = problem.objective.extent(problem.box)
+        self.ceiling = highest + 0.01 * (highest - self.floor + abs(highest)) + 1e-3
+        """No angles cost this much, so such a bound proves that there are none."""
         self.relaxations = 0
         self._largest_block = self._variables = 0
         self._stage_seconds = dict.fromkeys(STAGES, 0.0)
         self._started = self._last = clock()
         self._deadline = self._started + (settings.time_limit or plan.relaxation.default_time_limit)
+
+    def enough(self, incumbent: "Incumbent") -> float:
+        """The bound that closes a node."""
+        return min(incumbent.cost - _GAP_USED * self.settings.gap, self.ceiling)
 
     @property
     def seconds_left(self) -> float:
@@ -45,18 +55,18 @@ class Ledger:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
-    def solution(self, incumbent: "Incumbent | None", ceiling: float) -> Solution:
-        """The status follows from the leaves, which cover the limits, and from the incumbent alone.
-
-        No angles cost as much as `ceiling`.
-        """
+    def solution(self, incumbent: "Incumbent | None") -> Solution:
+        """The status follows from the leaves, which cover the limits, and from the incumbent alone."""
         bound = min(leaf.bound for leaf in self.leaves)
         if incumbent is None or incumbent.q is None:
             q, cost, errors = None, None, (None, None)
-            status, bound = (Status.INFEASIBLE, math.inf) if bound >= ceiling else (Status.UNKNOWN, bound)
+            status, bound = (
+                (Status.INFEASIBLE, math.inf) if bound >= self.ceiling else (Status.UNKNOWN, bound)
+            )
         else:
             q, cost, errors, bound = incumbent.q, incumbent.cost, incumbent.errors, min(bound, incumbent.cost)
-            status = Status.OPTIMAL if cost - bound <= self.settings.gap else Status.FEASIBLE
+            closed = cost - bound + 2e-15 * abs(cost) <= 0.999 * self.settings.gap
+            status = Status.OPTIMAL if closed else Status.FEASIBLE
         return Solution(
             status,
             q,
@@ -68,6 +78,8 @@ class Ledger:
             parts=self.plan.names,
             notes=tuple(self.notes),
             problem=self.problem,
-            statistics=Statistics(self.relaxations, self._largest_block, self._variables, self._stage_seconds),
+            statistics=Statistics(
+                self.relaxations, self._largest_block, self._variables, self._stage_seconds
+            ),
             leaves=tuple(self.leaves),
         )

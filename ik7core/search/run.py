@@ -14,7 +14,7 @@ def search(problem: Problem, settings: Settings, plan: Plan) -> Solution:
     if evidence := out_of_reach(problem):
         ledger.leaves.append(Leaf(problem.box, math.inf, evidence))
         ledger.note("The target is beyond the arm's reach.")
-        return ledger.solution(None, math.inf)
+        return ledger.solution(None)
 
     from ik7core.search.tree import Tree
 

@@ -54,4 +54,6 @@ def differentiate(cost: Cost, q: Array, circle: Array, gradient: Array, hessian:
             i = cost.monomials[number, 1 + first] // 2
             gradient[i] += term(cost, number, circle, first, none)
             for second in range(cost.monomials[number, 0]):
-                hessian[i, cost.monomials[number, 1 + second] // 2] += term(cost, number, circle, first, second)
+                hessian[i, cost.monomials[number, 1 + second] // 2] += term(
+                    cost, number, circle, first, second
+                )

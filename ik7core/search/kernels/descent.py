@@ -188,7 +188,9 @@ def descend(chain: Chain, cost: Cost, q: Array, state: State, scratch: Scratch) 
             if improved or not -slope * share > 1e-15 * (1 + abs(value)):
                 break
             for j in range(n):
-                trial[j] = q[j] if held[j] else min(max(q[j] + share * step[j], chain.lower[j]), chain.upper[j])
+                trial[j] = (
+                    q[j] if held[j] else min(max(q[j] + share * step[j], chain.lower[j]), chain.upper[j])
+                )
             if obstruction >= 0:
                 held[obstruction] = 1.0
             reached = project(chain, trial, state, scratch)

@@ -52,7 +52,9 @@ def place_frames(frames: Array, q: Array, poses: Array) -> None:
             y = a * frames[j, 0, 1] + b * frames[j, 1, 1] + d * frames[j, 2, 1]
             poses[j + 1, i, 0], poses[j + 1, i, 1] = c * x + s * y, c * y - s * x
             poses[j + 1, i, 2] = a * frames[j, 0, 2] + b * frames[j, 1, 2] + d * frames[j, 2, 2]
-            poses[j + 1, i, 3] = a * frames[j, 0, 3] + b * frames[j, 1, 3] + d * frames[j, 2, 3] + poses[j, i, 3]
+            poses[j + 1, i, 3] = (
+                a * frames[j, 0, 3] + b * frames[j, 1, 3] + d * frames[j, 2, 3] + poses[j, i, 3]
+            )
 
 
 @kernel
@@ -98,7 +100,11 @@ def clearance(poses: Array, joints: int, shape: Array, lever: Array) -> float:
 def velocity(poses: Array, joint: int, lever: Array) -> tuple[float, float, float]:
     """How fast a joint moves the point lever[:3]."""
     a, b, c = poses[joint + 1, 0, 2], poses[joint + 1, 1, 2], poses[joint + 1, 2, 2]
-    x, y, z = lever[0] - poses[joint + 1, 0, 3], lever[1] - poses[joint + 1, 1, 3], lever[2] - poses[joint + 1, 2, 3]
+    x, y, z = (
+        lever[0] - poses[joint + 1, 0, 3],
+        lever[1] - poses[joint + 1, 1, 3],
+        lever[2] - poses[joint + 1, 2, 3],
+    )
     return b * z - c * y, c * x - a * z, a * y - b * x
 
 
@@ -123,7 +129,9 @@ def linearise(chain: Chain, q: Array, state: State) -> None:
         residual[row] = clearance(poses, joints, chain.shapes[working[row]], lever) / chain.length
         for j in range(n):
             x, y, z = velocity(poses, j, lever)
-            jacobian[row, j] = (lever[3] * x + lever[4] * y + lever[5] * z) / chain.length if j < joints else 0.0
+            jacobian[row, j] = (
+                (lever[3] * x + lever[4] * y + lever[5] * z) / chain.length if j < joints else 0.0
+            )
 
 
 @kernel
@@ -136,7 +144,9 @@ def subtract_curvature(chain: Chain, state: State, row: int, multiplier: float, 
             a, b, c = poses[i + 1, 0, 2], poses[i + 1, 1, 2], poses[i + 1, 2, 2]
             if turning:
                 u, w = (row + 1) % 3, (row + 2) % 3
-                value = (poses[i + 1, u, 2] * poses[j + 1, w, 2] - poses[i + 1, w, 2] * poses[j + 1, u, 2]) / 2
+                value = (
+                    poses[i + 1, u, 2] * poses[j + 1, w, 2] - poses[i + 1, w, 2] * poses[j + 1, u, 2]
+                ) / 2
             else:
                 value = lever[3] * (b * z - c * y) + lever[4] * (c * x - a * z) + lever[5] * (a * y - b * x)
                 a, b, c = velocity(poses, i, lever)

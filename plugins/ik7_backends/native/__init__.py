@@ -1,12 +1,14 @@
-"""The default backend."""
+"""The default backend: a compiled method first, and a slower, more accurate one where that stalls."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 from ik7core import SDPBackend
 from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
 
-_LARGEST_DENSE_BASIS = 6e7
-"""In numbers. The careful method holds a few arrays of this size."""
+# Both in numbers of the dense basis, of which the careful method holds a few copies.
+_LARGEST_FALLBACK = 3e7
+_WORTH_THREADS = 2e6
 
 
 class Native(SDPBackend):
@@ -18,16 +20,17 @@ class Native(SDPBackend):
         from ik7_backends.native.fast import is_fast_result, solve_fast
         from ik7_backends.native.structure import sparsity_of
 
-        started = clock()
-        sparsity = sparsity_of(sdp)
+        started, sparsity = clock(), sparsity_of(sdp)
         dense_size = sdp.variable_count * len(sdp.blocks.slots)
-        dense_operations = dense_size * (sdp.variable_count + 2 * int(sdp.blocks.sizes.max()))
-        was_careful = goal.resume is not None and not is_fast_result(goal.resume)
-        if not was_careful and sparsity.covers_all and sparsity.operations < max(dense_operations, 1e6):
+        dense_operations = dense_size * (sdp.variable_count + 2 * max(sdp.blocks.sizes.tolist()))
+        suits_fast = sparsity.covers_all and sparsity.operations < max(dense_operations, 1e6)
+        if suits_fast and (goal.resume is None or is_fast_result(goal.resume)):
             result = solve_fast(sdp, sparsity, goal)
-            if result.status != SDPStatus.INACCURATE or dense_size > _LARGEST_DENSE_BASIS:
+            if result.status != SDPStatus.INACCURATE or dense_size > _LARGEST_FALLBACK:
                 return result
 
         from ik7_backends.native.careful import solve_carefully
+        from ik7_backends.native.threads import one_blas_thread
 
-        return solve_carefully(sdp, replace(goal, seconds=goal.seconds - (clock() - started)))
+        with one_blas_thread() if dense_size < _WORTH_THREADS else nullcontext():
+            return solve_carefully(sdp, replace(goal, seconds=goal.seconds - (clock() - started)))

@@ -9,16 +9,15 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import qr, solve_triangular
 
 from ik7_backends.native.elimination import Group, Reduced
+from ik7_backends.native.orthogonal import Projector
 from ik7core.plugin import SDP, Array, Goal, SDPResult, SDPStatus, clock
 
 MAX_ITERATIONS = 100
 _PATIENCE = 8
 _GIVE_UP_SHARE = 0.08
 _STEP_SHARE = 0.95
-DEBUG = False
 
 
 @dataclass
@@ -68,7 +67,9 @@ class Progress:
 def solve_carefully(sdp: SDP, goal: Goal) -> SDPResult:
     deadline, scale = clock() + goal.seconds, float(np.abs(sdp.cost).max()) or 1.0
     if goal.resume and isinstance(goal.resume.state, Progress):
-        now = replace(goal.resume.state, scalings=[replace(scaling) for scaling in goal.resume.state.scalings])
+        now = replace(
+            goal.resume.state, scalings=[replace(scaling) for scaling in goal.resume.state.scalings]
+        )
     else:
         now = _start(Reduced(sdp), scale)
     if now.reduced.ray is not None:
@@ -82,8 +83,6 @@ def solve_carefully(sdp: SDP, goal: Goal) -> SDPResult:
         y = now.reduced.moments(now.z)
         value, gap = float(sdp.cost @ y), sum(float((scaling.diagonal**2).sum()) for scaling in now.scalings)
         spread, idle = max(gap, abs(value - bound)), idle + 1
-        if DEBUG:
-            print(now.iterations, value, bound, gap, now.infeasibility, np.abs(flat).max(), np.abs(v).max(), np.abs(residual).sum())
         if bound > best_bound:
             best, best_bound, idle = (v, flat), bound, 0
         status, feasible = None, now.infeasibility < 1e-6
@@ -95,7 +94,11 @@ def solve_carefully(sdp: SDP, goal: Goal) -> SDPResult:
             status = SDPStatus.TOO_LOW
         elif clock() > deadline:
             status = SDPStatus.LIMIT
-        elif idle > _PATIENCE or now.iterations >= MAX_ITERATIONS or (feasible and gap < 0.05 * spread and gap < 1e-6 * scale):
+        elif (
+            idle > _PATIENCE
+            or now.iterations >= MAX_ITERATIONS
+            or (feasible and gap < 0.05 * spread and gap < 1e-6 * scale)
+        ):
             status = SDPStatus.INACCURATE
         else:
             try:
@@ -111,7 +114,9 @@ def solve_carefully(sdp: SDP, goal: Goal) -> SDPResult:
 def _start(reduced: Reduced, scale: float) -> Progress:
     """X = scale I and S = I."""
     scalings = [
-        _Scaling(np.tile(scale**0.25 * np.eye(g.size), (g.count, 1, 1)), np.full((g.count, g.size), scale**0.5))
+        _Scaling(
+            np.tile(scale**0.25 * np.eye(g.size), (g.count, 1, 1)), np.full((g.count, g.size), scale**0.5)
+        )
         for g in reduced.groups
     ]
     return Progress(reduced, scalings, np.zeros(reduced.dimension))
@@ -124,14 +129,14 @@ def _step(
     pairs = list(zip(groups, scalings, strict=True))
     columns = np.hstack([group.scaled_basis(scaling.left) for group, scaling in pairs]).T
     miss = np.concatenate([g.pack(s.left.mT @ g.at(z) @ s.left - s.point()) for g, s in pairs])
-    basis, triangle = qr(columns, mode="economic", check_finite=False, overwrite_a=True)
-    pull = solve_triangular(triangle, residual, trans="T", check_finite=False) if len(z) else residual
+    projector = Projector(columns)
+    pull = projector.solve(residual, transposed=True)
     ends = np.cumsum([group.packed_length for group in groups])[:-1]
 
     def direction(aims: list[Array]) -> tuple[Array, list[Array], list[Array], float, float]:
         aim = np.concatenate([group.pack(part) for group, part in zip(groups, aims, strict=True)])
-        coordinates = basis.T @ (aim - miss) - pull
-        slack = miss + basis @ coordinates
+        coordinates = projector.coordinates(aim - miss) - pull
+        slack = miss + projector.combination(coordinates)
         dx, ds = (
             [group.unpack(part) for group, part in zip(groups, np.split(packed, ends), strict=True)]
             for packed in (aim - slack, slack)
@@ -142,8 +147,10 @@ def _step(
     _, dx, ds, dual, primal = direction([-scaling.point() for scaling in scalings])
     order = sum(group.count * group.size for group in groups)
     mu = gap / order * max(1e-3, (1 - min(1.0, dual, primal)) ** 2)
-    coordinates, dx, ds, dual, primal = direction([s.aim(mu, x, y) for s, x, y in zip(scalings, dx, ds, strict=True)])
+    coordinates, dx, ds, dual, primal = direction(
+        [s.aim(mu, x, y) for s, x, y in zip(scalings, dx, ds, strict=True)]
+    )
     dual, primal = min(1.0, _STEP_SHARE * dual), min(1.0, _STEP_SHARE * primal)
     for scaling, x, s in zip(scalings, dx, ds, strict=True):
         scaling.advance(dual * x, primal * s)
-    return (solve_triangular(triangle, coordinates, check_finite=False) if len(z) else z), primal
+    return projector.solve(coordinates), primal

@@ -73,7 +73,9 @@ class Reduced:
         self._adjoint = matrix.T.tocsr()
         constant, basis = matrix @ self._offset, matrix @ self._null
         sizes = np.repeat(sdp.blocks.sizes, sdp.blocks.sizes**2)
-        self.groups = [Group(int(size), np.flatnonzero(sizes == size), constant, basis) for size in np.unique(sizes)]
+        self.groups = [
+            Group(int(size), np.flatnonzero(sizes == size), constant, basis) for size in np.unique(sizes)
+        ]
 
     def moments(self, z: Array) -> Array:
         moments: Array = self._offset + self._null @ z

@@ -9,7 +9,6 @@ from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
 
 MAX_ITERATIONS = 40
 GIVE_UP_SHARE = 0.3
-BOOST = 1.0
 _OPERATIONS_PER_SLICE = 5e8
 
 _STATUSES = {
@@ -27,7 +26,7 @@ def solve_fast(sdp: SDP, sparsity: Sparsity, goal: Goal) -> SDPResult:
     forms = Forms(*sparsity.forms[:4], sdp.blocks.values)
     scale = float(np.abs(sdp.cost).max()) or 1.0
     share = GIVE_UP_SHARE if goal.may_give_up else 0.0
-    stops = iteration.Stops(scale * BOOST, float(goal.accuracy), float(goal.enough), share)
+    stops = iteration.Stops(scale, float(goal.accuracy), float(goal.enough), share)
     iterate, done = _start(sdp, goal.resume)
     slice_length = max(1, int(_OPERATIONS_PER_SLICE / sparsity.operations))
     while True:
@@ -49,4 +48,6 @@ def _start(sdp: SDP, earlier: SDPResult | None) -> tuple[iteration.Iterate, int]
         return iteration.Iterate(*(array.copy() for array in earlier.state)), earlier.iterations
     y = np.zeros(sdp.variable_count) if sdp.centre is None else sdp.centre.copy()
     blocks = sdp.blocks
-    return iteration.Iterate(y, np.zeros(len(sdp.rhs)), np.zeros(len(blocks.slots)), np.zeros(len(blocks.sizes))), 0
+    return iteration.Iterate(
+        y, np.zeros(len(sdp.rhs)), np.zeros(len(blocks.slots)), np.zeros(len(blocks.sizes))
+    ), 0

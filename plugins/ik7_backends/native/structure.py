@@ -26,7 +26,10 @@ class _Key:
 
     def __init__(self, sdp: SDP) -> None:
         blocks = sdp.blocks
-        self.arrays, self.variables = (blocks.sizes, blocks.slots, blocks.starts, blocks.columns), len(sdp.cost)
+        self.arrays, self.variables = (
+            (blocks.sizes, blocks.slots, blocks.starts, blocks.columns),
+            len(sdp.cost),
+        )
         self._identity = (*map(id, self.arrays), self.variables)
 
     def __hash__(self) -> int:
@@ -71,7 +74,9 @@ def _analyse(key: _Key) -> Sparsity:
         Structure(
             clique_starts,
             np.searchsorted(clique_starts, firsts, side="right") - 1,
-            *_unsigned(block_slots, starts, slot_entries, np.array([entry_rows, entry_columns, slots[by_slot]])),
+            *_unsigned(
+                block_slots, starts, slot_entries, np.array([entry_rows, entry_columns, slots[by_slot]])
+            ),
         ),
         float((sides**4).sum() + 8 * scalar_operations + (np.diff(clique_starts) ** 3.0).sum() / 3),
         bool(np.bincount(columns, minlength=key.variables).all()),

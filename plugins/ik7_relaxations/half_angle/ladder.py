@@ -16,7 +16,9 @@ def ladder_of(joint_count: int, monomials: tuple[Monomial, ...]) -> tuple[Joints
     if any(len(set(support)) < len(support) for support in supports):
         return ()
     return tuple(
-        starts for starts in _levels(joint_count) if all(map(cliques_of(joint_count, starts).holding, supports))
+        starts
+        for starts in _levels(joint_count)
+        if all(map(cliques_of(joint_count, starts).holding, supports))
     )
 
 

@@ -72,7 +72,9 @@ def layout_of(joint_count: int, starts: Joints) -> Layout:
         spans.append((arc[0] if arc else 0, len(arc), cut.first_row, len(cut.products)))
 
     # The last word of a shared run follows from the others and the two traces.
-    agreements = [(cliques.sums(a, shared) - cliques.sums(b, shared))[:-1] for a, b, shared in _overlaps(cliques)]
+    agreements = [
+        (cliques.sums(a, shared) - cliques.sums(b, shared))[:-1] for a, b, shared in _overlaps(cliques)
+    ]
     traces = [cliques.sums(number, ()) for number in range(len(cliques.runs))]
     equalities = np.vstack([np.zeros((len(products), cliques.variable_count)), *agreements, *traces])
     return Layout(
@@ -82,7 +84,9 @@ def layout_of(joint_count: int, starts: Joints) -> Layout:
         equalities,
         np.append(np.zeros(len(equalities) - len(traces)), np.ones(len(traces))),
         np.concatenate([reduce(np.kron, [_LARGEST_VALUES] * len(run)) for run in cliques.runs]),
-        np.vstack([_COSINE_AND_SINE @ cliques.sums(cliques.holding((j,))[0], (j,)) for j in range(joint_count)]),
+        np.vstack(
+            [_COSINE_AND_SINE @ cliques.sums(cliques.holding((j,))[0], (j,)) for j in range(joint_count)]
+        ),
     )
 
 
@@ -103,5 +107,6 @@ def _overlaps(cliques: Cliques) -> list[tuple[int, int, Joints]]:
     return [
         (a, b, tuple(sorted(shared)))
         for a, b in combinations(range(len(runs)), 2)
-        if (shared := runs[a] & runs[b]) and not any(shared < run & runs[a] and shared < run & runs[b] for run in runs)
+        if (shared := runs[a] & runs[b])
+        and not any(shared < run & runs[a] and shared < run & runs[b] for run in runs)
     ]

@@ -45,7 +45,10 @@ def clearance_polynomials(problem: Problem, row: int, centres: Array) -> Iterato
     else:
         form = np.array([*(-2 * point), point @ point - margin**2, 1])
     body = np.array([*center, 1, center @ center])
-    size = np.linalg.norm([*frames[:, :3, 3], problem.target.matrix[:3, 3], point, center], axis=1).sum() + margin
+    size = (
+        np.linalg.norm([*frames[:, :3, 3], problem.target.matrix[:3, 3], point, center], axis=1).sum()
+        + margin
+    )
     rounding = _ROUNDING * size ** (1 if normal.any() else 2)
 
     forwards = form[None]
@@ -58,7 +61,9 @@ def clearance_polynomials(problem: Problem, row: int, centres: Array) -> Iterato
     for joint in after:
         back = transforms.inverse(transforms.turn_z(centres[joint]) @ frames[joint + 1])
         backwards = _turned(backwards @ _lifted(back), _TURN.mT)
-    yield _trimmed(row, "target", after, backwards @ _lifted(transforms.inverse(frames[before])) @ body, rounding)
+    yield _trimmed(
+        row, "target", after, backwards @ _lifted(transforms.inverse(frames[before])) @ body, rounding
+    )
 
 
 def _lifted(frame: Array) -> Array:
@@ -72,7 +77,9 @@ def _turned(forms: Array, turn: Array) -> Array:
     return (forms @ turn).transpose(1, 0, 2).reshape(-1, 5)
 
 
-def _trimmed(row: int, side: Literal["base", "target"], joints: Joints, words: Array, error: float) -> Clearance:
+def _trimmed(
+    row: int, side: Literal["base", "target"], joints: Joints, words: Array, error: float
+) -> Clearance:
     """Without the joints on which it does not depend: each of them doubles the side of its block."""
     norm = float(np.abs(words).max()) or 1.0
     tensor, kept = words.reshape((3,) * len(joints)), list(joints)
@@ -84,7 +91,9 @@ def _trimmed(row: int, side: Literal["base", "target"], joints: Joints, words: A
     return Clearance(row, side, tuple(kept), np.ravel(tensor) / norm, norm, error / norm)
 
 
-def with_clearance(blocks: Blocks, cliques: Cliques, clique: int, clearance: Clearance, over: Joints) -> Blocks:
+def with_clearance(
+    blocks: Blocks, cliques: Cliques, clique: int, clearance: Clearance, over: Joints
+) -> Blocks:
     """These blocks and one more: the clearance times x xᵀ of the clique's other joints."""
     variables = cliques.marginal(clique, over + clearance.joints).ravel()
     slot_count, length = 3 ** len(over), len(clearance.coefficients)

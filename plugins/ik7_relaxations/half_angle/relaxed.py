@@ -45,7 +45,9 @@ class HalfAngleRelaxed(Relaxed):
         # A range is x0² - cot²(half-width / 2) x1² >= 0.
         halves = half_widths.tolist()
         self._ranges = [(1 - 1e-14) / math.tan(half / 2) ** 2 for half in halves]
-        self._skeleton = skeleton_of(layout.cliques, tuple(j for j, half in enumerate(halves) if half < math.pi))
+        self._skeleton = skeleton_of(
+            layout.cliques, tuple(j for j, half in enumerate(halves) if half < math.pi)
+        )
         blocks = self._with_clearances(self._skeleton.filled(self._ranges), region)
         block_errors = np.array(
             [0.0] * len(self._skeleton.descriptions) + [clearance.error for clearance, _ in self._clearances]
@@ -78,7 +80,9 @@ class HalfAngleRelaxed(Relaxed):
         """The identity of docs/certificates.md, with lengths in metres."""
         layout, multipliers = self._layout, self.sdp.blocks.split(bound.block_multipliers)
         products = layout.arcs.products
-        in_metres = bound.equality_multipliers[: len(products)] / self._loop.scale ** (products > 3).sum(axis=1)
+        in_metres = bound.equality_multipliers[: len(products)] / self._loop.scale ** (products > 3).sum(
+            axis=1
+        )
         blocks: list[dict[str, Any]] = []
         for (over, limit), multiplier in zip(self._skeleton.descriptions, multipliers, strict=False):
             factor = None if limit is None else {"joint": limit, "range": self._ranges[limit]}
@@ -110,9 +114,14 @@ def _terms(cliques: Cliques, monomials: tuple[Monomial, ...]) -> tuple[Indices, 
     def term(clique: int, kinds: dict[int, int]) -> list[int]:
         run = cliques.runs[clique]
         factors = [number for joint in run for number in (joint, kinds.get(joint, ONE))]
-        return [cliques.first_variable(clique), len(run), *factors] + [0, 0] * (len(cliques.runs[0]) - len(run))
+        return [cliques.first_variable(clique), len(run), *factors] + [0, 0] * (
+            len(cliques.runs[0]) - len(run)
+        )
 
-    kinds = [{variable // 2: (COSINE, SINE)[variable % 2] for variable in monomial} for monomial in (*monomials, ())]
+    kinds = [
+        {variable // 2: (COSINE, SINE)[variable % 2] for variable in monomial}
+        for monomial in (*monomials, ())
+    ]
     return (
         np.array([term(cliques.holding(tuple(joints))[0], joints) for joints in kinds], np.int64),
         np.array([term(i, dict.fromkeys(run, CENTRE)) for i, run in enumerate(cliques.runs)], np.int64),

@@ -114,7 +114,10 @@ def longest_step(stack: Array, direction: Array, sizes: Indices, limit: float, s
             else:
                 failed = step
             # Near a full step, what counts is the part of the way that is left.
-            if failed - passed <= min(0.06 * failed, 0.002 + 0.25 * abs(1 - passed)) or failed < _SHORTEST_STEP:
+            if (
+                failed - passed <= min(0.06 * failed, 0.002 + 0.25 * abs(1 - passed))
+                or failed < _SHORTEST_STEP
+            ):
                 break
             step = (passed + failed) / 2 if passed else failed * (0.9 if failed > 0.85 * limit else 0.6)
         step = passed

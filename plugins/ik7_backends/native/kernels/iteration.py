@@ -145,15 +145,17 @@ def centring(stacks: Stacks, sizes: Indices, gap: float, dual: float, primal: fl
     x, s, _, dx, ds, _, _, _ = stacks
     left = gap + dual * total_inner(dx, s, sizes) + primal * total_inner(x, ds, sizes)
     left += dual * primal * total_inner(dx, ds, sizes)
-    return min(1.0, max(1e-3, (left / gap) ** 2))
+    # Short steps mean that the iterate has left the central path, so they get more centring.
+    return min(1.0, max(1e-3, max(left / gap, 0.0) ** max(1.0, 3 * min(dual, primal))))
 
 
 @kernel
 def advance(stacks: Stacks, sizes: Indices, iterate: Iterate, vectors: Vectors) -> None:
     """Go most of the way to the cones' boundary; the longer the step, the closer."""
     dual, primal = step_lengths(stacks, sizes, 1.1)
-    share = 0.9 + 0.09 * min(1.0, dual, primal)
-    dual, primal = min(1.0, share * dual), min(1.0, share * primal)
+    share = 0.75 + 0.24 * min(1.0, dual, primal)
+    # Moments that run ahead of the multipliers jam at the boundary.
+    dual, primal = min(1.0, share * dual), min(1.0, share * primal, share * dual)
     for block in range(len(sizes)):
         combine(stacks.x[block], stacks.x[block], dual, stacks.dx[block], sizes[block])
         combine(stacks.s[block], stacks.s[block], primal, stacks.ds[block], sizes[block])
@@ -178,7 +180,7 @@ def run(
     add_diagonals(stacks.s, sizes, 1.0, shifts)
     exchange(iterate.x, stacks.x, sizes, np.bool_(True))
     if not iterate.x[0]:
-        centre(stacks, sizes, shifts, stops.scale / order)
+        centre(stacks, sizes, shifts, 1.5 * stops.scale / order)
 
     done, best, idle = 0, -math.inf, 0
     while True:

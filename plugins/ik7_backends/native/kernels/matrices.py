@@ -28,7 +28,15 @@ def aligned_zeros(count: int) -> Array:
 
 @kernel
 def product_strip(
-    out: Array, keep: float, sign: float, left: Array, right: Array, depth: int, row: int, start: int, end: int
+    out: Array,
+    keep: float,
+    sign: float,
+    left: Array,
+    right: Array,
+    depth: int,
+    row: int,
+    start: int,
+    end: int,
 ) -> None:
     """out = keep out + sign leftᵀ right, in four rows and the columns from start to end."""
     for j in range(start, end, LANES):

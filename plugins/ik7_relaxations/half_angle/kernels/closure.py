@@ -59,7 +59,13 @@ def arc_map(links: Array, centres: Array, start: int, length: int) -> Array:
 
 @allocating_kernel
 def fill_closure(
-    equalities: Array, errors: Array, arcs: Arcs, pattern: Indices, links: Array, centres: Array, extent: float
+    equalities: Array,
+    errors: Array,
+    arcs: Arcs,
+    pattern: Indices,
+    links: Array,
+    centres: Array,
+    extent: float,
 ) -> None:
     """Add the cuts' rows, and set their errors. `extent` bounds the size of an arc's dual part."""
     spans, words, products = arcs

@@ -20,7 +20,9 @@ def joint_factors(centres: Array, half_widths: Array) -> Array:
         rows[SINE, 0], rows[SINE, 1], rows[SINE, 2] = s, 2 * c, -s
         # Near the analytic centre of the blocks: 1/2 for a whole turn, else a root of its quadratic condition.
         most = math.sin(half_widths[joint] / 2) ** 2
-        spread = 0.5 if most == 1 else 5 * most / (3.5 + 5 * most + math.sqrt((3.5 + 5 * most) ** 2 - 60 * most))
+        spread = (
+            0.5 if most == 1 else 5 * most / (3.5 + 5 * most + math.sqrt((3.5 + 5 * most) ** 2 - 60 * most))
+        )
         rows[CENTRE, 0], rows[CENTRE, 2] = 1 - spread, spread
     return factors
 
