@@ -21,7 +21,7 @@ _MAX_SETBACKS = 12
 """How many SDPs may end inaccurate or failed before the search stops: by then more would only burn time."""
 
 _TOUCHING = 1e-6
-SLACK_SHARE = 0.3
+SLACK_SHARE = 0.15
 DEBUG = False
 
 
@@ -104,7 +104,8 @@ class Tree:
                 angles.round(3),
                 informed.clearances,
             )
-        if len(informed.clearances) > len(region.clearances):
+        moved = self._problem.objective.depends_on_turn and informed.anchor is incumbent.q is not region.anchor
+        if moved or len(informed.clearances) > len(region.clearances):
             return node, [node]
         slack = self._problem.objective.slack(region.box, region.anchor, means)
         # No level makes up for what the minorant misses; a smaller box does.
