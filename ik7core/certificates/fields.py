@@ -60,9 +60,9 @@ class Field:
         return self.text()
 
     def integer(self, least: int, most: int) -> int:
-        if type(self.value) is not int or not least <= self.value <= most:
+        if type(self.value) not in (int, float) or not least <= self.value <= most or self.value % 1:
             raise self.malformed(f"must be a whole number from {least} to {most}")
-        return self.value
+        return int(self.value)
 
     def number(self) -> float:
         """A finite double, which stands for its exact binary value."""

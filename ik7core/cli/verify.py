@@ -23,7 +23,7 @@ def verify(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check a certificate, without any solver, and say what it proves.
+    """Check a certificate and say what it proves.
 
     Exits with 0 if it is valid, 1 if it is not, and 2 if it is unreadable.
     """

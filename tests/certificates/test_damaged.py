@@ -76,6 +76,7 @@ def test_no_evidence_proves_that_a_solved_problem_is_infeasible(stored, name, da
         ('"gap": 1e-06, ', "", "has no 'gap'"),
         ('"version": 1', '"version": 2', "Update ik7"),
         ('"version": 1', '"version": true', "whole number"),
+        ('"version": 1', '"version": 1.5', "whole number"),
         ('"format"', '"other"', "not a certificate"),
         ('"over": [', '"over": [0, 0, 0, 0, 0, 0, 0, 0, 0, ', "the limit is 8"),
         ('"over": [', '"over": [-1, ', "whole number"),
@@ -105,6 +106,10 @@ def test_a_file_that_an_editor_saved(stored, tmp_path, encoding):
     text = json.dumps(stored("travel"), indent=2, sort_keys=True).replace("\n", "\r\n")
     (tmp_path / "c.json").write_bytes(text.encode(encoding))
     assert ik7.verify(tmp_path / "c.json") == ik7.verify(stored("travel"))
+
+
+def test_whole_numbers_with_a_point(stored):
+    assert ik7.verify(json.loads(json.dumps(stored("obstacles")), parse_int=float))
 
 
 def test_the_command(tmp_path, capsys):
