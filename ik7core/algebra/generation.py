@@ -16,6 +16,7 @@ from ik7core.model.polynomial import Polynomial
 _ZERO = 1e-7
 _CLEARLY_NOT_ZERO = 1e-2
 _STARTS = 20
+_LARGEST_COFACTOR = 1e5
 
 
 @dataclass(frozen=True)
@@ -37,21 +38,28 @@ class GenerationTest:
         """Whether `quadrics`, which are in the ideal of `given`, generate it."""
         ring, deadline = Ring(joint_count), time.monotonic() + seconds
         wanted, low = orthonormal_rows(ring, given), orthonormal_rows(ring, quadrics)
-        degree = max([4, *wanted])
-        normal_forms = Quotient(ring, list(low.values()), degree, 1e5, deadline).normal_forms
-        if all(np.abs(ring.widen(rows, degree) @ normal_forms).max() < _ZERO for rows in wanted.values()):
-            return Generation(
-                True, "In floating point, each given equation is a sum of multiples of the quadrics."
-            )
+        combined = Generation(True, "In floating point, each given equation is a sum of multiples of them.")
+        if _are_combinations(ring, wanted, low, 4, deadline):
+            return combined
         rng = np.random.default_rng(0)
         for _ in range(_STARTS):
             seconds_left(deadline, "checking the quadrics")
             q = _towards_zero(ring, low, rng.uniform(-np.pi, np.pi, joint_count))
             if _largest(ring, low, q) < 1e-12 and _largest(ring, wanted, q) > _CLEARLY_NOT_ZERO:
                 return Generation(False, "In floating point, there are angles that solve only the quadrics.")
-        return Generation(
-            None, f"Multiples up to degree {degree} do not settle it. A Gröbner engine such as msolve can."
-        )
+        if _are_combinations(ring, wanted, low, 5, deadline):  # A generic arm needs this; it takes longer.
+            return combined
+        return Generation(None, "Multiples up to degree 5 do not settle it. An engine such as msolve can.")
+
+
+def _are_combinations(
+    ring: Ring, wanted: dict[int, Array], low: dict[int, Array], degree: int, deadline: float
+) -> bool:
+    if max(wanted, default=0) > degree:
+        return False
+    normal_forms = Quotient(ring, list(low.values()), degree, _LARGEST_COFACTOR, deadline).normal_forms
+    remainders = (ring.widen(rows, degree) @ normal_forms for rows in wanted.values())
+    return all(np.abs(remainder).max(initial=0.0) < _ZERO for remainder in remainders)
 
 
 def _values(ring: Ring, groups: dict[int, Array], q: Array) -> Array:

@@ -59,7 +59,7 @@ class Orders(Hierarchy):
         # Before the elimination, the sizes are known only from below.
         self._refuse_if_too_large(order, self._fewest(2 * order), self._fewest(order))
         built = Order(self._ring, self._equations, order, self.deadline)
-        self._refuse_if_too_large(order, built.variable_count, len(built.square_basis))
+        self._refuse_if_too_large(order, len(built.variables), len(built.square_basis))
         return built
 
     def _fewest(self, degree: int) -> int:

@@ -63,9 +63,9 @@ class Identity(Bound):
 
 
 def prove(
-    order: Order, localisers: Sequence[Localiser], cost: Polynomial, level: float, grams: Sequence[Array]
+    order: Order, localisers: Sequence[Localiser], cost: Polynomial, levels: Array, grams: Sequence[Array]
 ) -> Identity | None:
-    """The bound that some Gram matrices give, whatever they are. `level` is the one that they aim at."""
+    """The bound that some Gram matrices give, whatever they are. They aim at the bound levels[0]."""
     rest = order.ring.rows([cost], 2 * order.order)[0]
     factors = [_factor(gram) for gram in grams]
     squares = [factor @ factor.T for factor in factors]
@@ -79,7 +79,7 @@ def prove(
         chain = max(chain, len(factor) + _most_alike(each.pattern) + _most_alike(each.slots.indices) + 20)
 
     aimed = rest.copy()
-    aimed[0] -= level
+    aimed[0] -= levels[0]
     cofactors = order.quotient.cofactors(aimed)
     rest -= order.quotient.combination(cofactors)
     for group, factor in zip(order.equations, cofactors, strict=True):
@@ -92,7 +92,7 @@ def prove(
     lost += 2**order.order * (chain * algebra.ROUNDOFF * terms) + math.fsum(np.abs(rest[1:]).tolist())
     value = float(rest[0] - lost * (1 + 1e-9))
     flat = np.concatenate([np.empty(0), *(square.ravel() for square in squares)])
-    return Identity(value, np.array([level]), flat, factors, cofactors) if math.isfinite(value) else None
+    return Identity(value, levels, flat, factors, cofactors) if math.isfinite(value) else None
 
 
 def size_of(polynomial: Polynomial) -> float:

@@ -10,8 +10,8 @@ from ik7core.plugin import Array, Indices, algebra
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_INDEPENDENT = 1e-6
 _NOISE = 1e-14
+_MOST_DENSE_VARIABLES = 500
 
 _LARGEST_COFACTOR = 30.0
 """Cofactors multiply the equations' errors. On the Panda, using every relation costs the bound 1e-4."""
@@ -27,15 +27,26 @@ class Order:
     def __init__(
         self, ring: algebra.Ring, equations: Sequence[algebra.Confirmed], order: int, deadline: float
     ) -> None:
-        from scipy.sparse import csr_array
+        from scipy.sparse import csr_array, eye_array
 
         self.ring, self.equations, self.order = ring, equations, order
         self.quotient = self._quotient(2 * order, deadline)
         forms = self.quotient.normal_forms
-        self.variable_count = forms.shape[1]
+        self.variables = self.quotient.basis
+        """The places in the ring of the monomials whose moments are the SDP's variables."""
         self.moments: csr_array = csr_array(np.where(np.abs(forms) > _NOISE, forms, 0.0))
         """The map from the variables to the moments of all monomials."""
+        self.relations = np.empty((0, len(self.variables)))
+        """What the variables must still satisfy."""
         self.square_basis, self.limit_basis = (self._independent(d, deadline) for d in (order, order - 1))
+        if len(self.variables) > max(_MOST_DENSE_VARIABLES, len(forms) / 2):
+            # With so few equations, as in the direct method, eliminating them only makes the blocks dense.
+            eliminated = np.setdiff1d(np.arange(len(forms)), self.variables)
+            self.relations = np.zeros((len(eliminated), len(forms)))
+            self.relations[np.arange(len(eliminated)), eliminated] = 1
+            self.relations[:, self.variables] = -forms[eliminated]
+            self.variables, self.moments = np.arange(len(forms)), eye_array(len(forms), format="csr")
+            self.square_basis, self.limit_basis = (np.arange(ring.size(d)) for d in (order, order - 1))
         self.square_pattern, self.squares = self._products(self.square_basis, order)
         self.limit_pattern, self.limit_squares = self._products(self.limit_basis, order - 1)
 
@@ -54,16 +65,9 @@ class Order:
         return algebra.Quotient(self.ring, rows, degree, _LARGEST_COFACTOR, deadline)
 
     def _independent(self, degree: int, deadline: float) -> Indices:
-        """The places of a well-conditioned basis among the monomials up to a degree; at least one."""
-        from scipy.linalg import qr
-
+        """The places of a basis among the monomials up to a degree; at least the constant's."""
         places = self._quotient(degree, deadline).basis
-        # Products of higher degree can reveal more relations.
-        if (forms := self.quotient.normal_forms[places]).any():
-            triangle, order = qr(forms.T, mode="r", pivoting=True)
-            if rank := int((np.abs(triangle.diagonal()) > _INDEPENDENT).sum()):
-                return np.sort(places[order[:rank]])
-        return np.zeros(1, np.int64)
+        return places if len(places) else np.zeros(1, np.int64)
 
     def _products(self, basis: Indices, degree: int) -> tuple[Indices, "csr_array"]:
         """The products of a basis with itself: each entry's slot, and each slot's polynomial."""

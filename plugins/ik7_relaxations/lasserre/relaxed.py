@@ -35,22 +35,29 @@ class RelaxedOrder(Relaxed):
             for joint in np.flatnonzero(box.half_width < _WHOLE_TURN).tolist()
         ]
         moments = order.moments
-        if order.variable_count:
+        if len(order.variables):
             blocks = Blocks.from_patterns([(each.pattern, each.slots @ moments) for each in self._localisers])
-            objective, one = order.ring.rows([cost], 2 * order.order)[0] @ moments, moments[[0]].toarray()
+            objective, equalities = (
+                order.ring.rows([cost], 2 * order.order)[0] @ moments,
+                np.vstack([moments[[0]].toarray(), order.relations]),
+            )
         else:  # The equations contradict each other, which this says in a form that every backend takes.
             self._localisers = []
-            blocks, objective, one = Blocks.from_dense([-np.ones((1, 1, 1))]), np.zeros(1), np.ones((1, 1))
+            blocks, objective, equalities = (
+                Blocks.from_dense([-np.ones((1, 1, 1))]),
+                np.zeros(1),
+                np.ones((1, 1)),
+            )
         error = _COFACTOR_SIZE * max(
             (float(np.median(group.errors)) for group in order.equations), default=0.0
         )
         self.sdp = SDP(
             cost=objective,
-            equalities=one,
-            rhs=np.ones(1),
+            equalities=equalities,
+            rhs=np.eye(1, len(equalities))[0],
             blocks=blocks,
             magnitudes=np.ones(len(objective)),
-            equality_errors=np.full(1, error),
+            equality_errors=np.full(len(equalities), error),
             block_errors=np.full(len(blocks.sizes), error),
             posed_as=posed_as,
         )
@@ -59,7 +66,7 @@ class RelaxedOrder(Relaxed):
         return self._all(moments)[1 : self._order.ring.size(1)].reshape(-1, 2)
 
     def moments_of(self, q: Array) -> Array:
-        return self._order.ring.values(q, 2 * self._order.order)[self._order.quotient.basis]
+        return self._order.ring.values(q, 2 * self._order.order)[self._order.variables]
 
     def candidates(self, moments: Array) -> Sequence[Array]:
         return atoms(self._order.ring, self._all(moments), self._order.order)
@@ -67,17 +74,17 @@ class RelaxedOrder(Relaxed):
     def bound(self, result: SDPResult, enough: float) -> Bound | None:
         """Lifts the multipliers out of the quotient, to an identity among all monomials, and checks that."""
         if not self._localisers:
-            return self._contradiction(1.0, [])
-        level = _numbers(result.equality_multipliers, 1)
+            return self._contradiction(np.ones(1), [])
+        levels = _numbers(result.equality_multipliers, len(self.sdp.rhs))
         flat = _numbers(result.block_multipliers, len(self.sdp.blocks.slots))
-        if level is None or flat is None:
+        if levels is None or flat is None:
             return None
         grams = self.sdp.blocks.split(flat)
         if result.status == SDPStatus.INFEASIBLE:
-            return self._contradiction(level[0], grams)
-        identity = prove(self._order, self._localisers, self._cost, level[0], grams)
+            return self._contradiction(levels, grams)
+        identity = prove(self._order, self._localisers, self._cost, levels, grams)
         if identity and identity.value > size_of(self._cost):
-            return self._contradiction(level[0], grams) or identity
+            return self._contradiction(levels, grams) or identity
         return identity
 
     def evidence(self, bound: Bound) -> dict[str, Any]:
@@ -105,16 +112,18 @@ class RelaxedOrder(Relaxed):
             "shared": self._stored,
         }
 
-    def _contradiction(self, level: float, grams: Sequence[Array]) -> Identity | None:
+    def _contradiction(self, levels: Array, grams: Sequence[Array]) -> Identity | None:
         """The identity for -1, if the multipliers are a ray."""
-        if not level > 1 / _LARGEST:
+        if not (level := levels[0]) > 1 / _LARGEST:
             return None
-        identity = prove(self._order, self._localisers, Polynomial({}), 1.0, [gram / level for gram in grams])
+        identity = prove(
+            self._order, self._localisers, Polynomial({}), levels / level, [gram / level for gram in grams]
+        )
         return identity.as_contradiction() if identity else None
 
     def _all(self, moments: Array) -> Array:
         """The moments of every monomial."""
-        return np.array(self._order.moments @ moments[: self._order.variable_count])
+        return np.array(self._order.moments @ moments[: len(self._order.variables)])
 
 
 def _numbers(values: Any, length: int) -> Array | None:
