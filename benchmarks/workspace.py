@@ -107,7 +107,7 @@ def draw(output: Path, picture: Path) -> None:
     flags = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-        page = browser.new_page(offline=True, viewport={"width": 1200, "height": 1200})
+        page = browser.new_page(offline=True, viewport={"width": 1300, "height": 1200})
         page.goto(output.resolve().with_suffix(".html").as_uri())
         page.wait_for_selector("body[data-ready]", timeout=120_000)
         page.fill("#row", "2")

@@ -15,15 +15,18 @@ from ik7core.errors import EngineError
 ATTEMPTS = 3
 """How many workers an item may kill or hang before it fails."""
 
+_STARTS = 5
+
 
 class Crew:
     """Lends a worker to each thread that calls `solve`, and replaces those that are lost."""
 
     def __init__(self) -> None:
-        self._lock, self._compiling = threading.Lock(), threading.Lock()
+        self._lock = threading.Lock()
+        self._compiler, self._compiled = threading.Lock(), threading.Event()
         self._workers: set[Worker] = set()
         self._idle: dict[Worker, Parcel] = {}
-        self._compiled_for: Parcel | None = None
+        self._fatal_to_warm_up: Parcel | None = None
         self._logged: set[str] = set()
         self._dismissed = False
 
@@ -80,15 +83,12 @@ class Crew:
         return None
 
     def _new_worker(self, parcel: Parcel) -> Worker:
-        for _ in range(ATTEMPTS):
+        for _ in range(_STARTS):
             worker = self._spawn()
             try:
                 list(worker.ask(parcel))
-                # One worker compiles; the others wait, and then find the kernels in the cache.
-                with self._compiling:
-                    if self._compiled_for != parcel:
-                        self._compiled_for = parcel
-                        list(worker.ask(None, parcel.patience))
+                if parcel != self._fatal_to_warm_up:
+                    self._warm_up(worker, parcel)
                 return worker
             except WorkerLostError as error:
                 loss = error
@@ -96,7 +96,32 @@ class Crew:
                 if not worker.alive:
                     with self._lock:
                         self._discard(worker)
-        raise EngineError(f"No worker process starts: the last of {ATTEMPTS} {loss}. Is memory short?")
+        raise EngineError(f"No worker process starts: the last of {_STARTS} {loss}. Is memory short?")
+
+    def _warm_up(self, worker: Worker, parcel: Parcel) -> None:
+        """Load the kernels, so that no row's time limit pays for that.
+
+        If they are not in the cache, the first worker to notice compiles them. The others then start anew.
+        """
+        compiler = False
+        try:
+            for _ in worker.ask(None, parcel.patience):
+                if compiler or self._compiled.is_set():
+                    continue
+                compiler = self._compiler.acquire(blocking=False)
+                if not compiler:
+                    worker.stop()
+                    self._compiled.wait()
+                    break
+            else:
+                return
+        except WorkerLostError:
+            self._fatal_to_warm_up = parcel
+            raise
+        finally:
+            if compiler:
+                self._compiled.set()
+        raise WorkerLostError("gave way to one that compiled")
 
     def _spawn(self) -> Worker:
         with self._lock:

@@ -19,7 +19,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 GRACE_SECONDS = 20.0
-_WARM_UP_SECONDS = 0.3
+_WARM_UP_SECONDS = 2.0
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,10 @@ class Worker:
         return not self._stopped.is_set() and self._process.poll() is None
 
     def ask(self, request: object, patience: float = START_SECONDS) -> Iterator[Any]:
-        """The results of a request, as they come. Each may take `patience` seconds."""
+        """The results of a request, as they come. Each may take `patience` seconds.
+
+        A warm-up has none, but yields whenever the worker starts to compile a function.
+        """
         assert self._process.stdin
         assert self._process.stdout
         self._seconds_left = patience
@@ -81,6 +84,8 @@ class Worker:
                 yield value
             elif reply is Reply.COMPILING:
                 self._seconds_left = max(patience, START_SECONDS)
+                if request is None:
+                    yield None
             elif reply is Reply.LOG:
                 self._log(value)
             elif reply is Reply.FATAL:

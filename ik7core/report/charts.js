@@ -53,6 +53,7 @@ function drawSlices(layer, slicing) {
       hovertemplate: `%{z:${format}}<br>%{customdata} poses in the cell<extra></extra>`,
     };
   });
+  byId(layer).style.maxWidth = `${150 + 230 * slabs}px`;
   return Plotly.newPlot(layer, traces, layout, { ...CONFIG });
 }
 

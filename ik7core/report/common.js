@@ -32,9 +32,9 @@ function anglesOf(pose) {
 const LOOKS = {
   optimal: { colour: "#0072b2", symbol: "circle", glyph: "●", size: 1 },
   infeasible: { colour: "#e69f00", symbol: "circle", glyph: "●", size: 0.65 },
-  feasible: { colour: "#56b4e9", symbol: "diamond", glyph: "◆", size: 1.6 },
-  unknown: { colour: "#000000", symbol: "square", glyph: "■", size: 1.6 },
-  error: { colour: "#cc79a7", symbol: "cross", glyph: "✚", size: 2 },
+  feasible: { colour: "#56b4e9", symbol: "diamond", glyph: "◆", size: 1, rare: true },
+  unknown: { colour: "#000000", symbol: "square", glyph: "■", size: 1, rare: true },
+  error: { colour: "#cc79a7", symbol: "cross", glyph: "✚", size: 1.3, rare: true },
 };
 const SCALES = { share: "Cividis", cost: "Viridis", manipulability: "Viridis" };
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1d2733" };
@@ -71,13 +71,13 @@ function sceneOver(ranges, distance) {
   const camera = { eye: { x: 0.48 * away, y: -0.78 * away, z: 0.4 * away }, center: { x: 0, y: 0, z: -0.13 } };
   const scene = { aspectmode: "manual", aspectratio: {}, camera };
   ranges.forEach(([low, high], index) => {
-    const [name, margin] = ["xyz"[index], 0.03 * longest];
+    const [name, margin] = ["xyz"[index], Math.max(0.03 * longest, (0.2 * longest - (high - low)) / 2)];
     scene.aspectratio[name] = (high - low + 2 * margin) / longest;
     scene[`${name}axis`] = {
       range: [low - margin, high + margin],
       title: { text: `${name} [m]` },
       tickfont: { size: 11 },
-      nticks: 6,
+      nticks: Math.ceil(1 + 5 * scene.aspectratio[name]),
       gridcolor: "#b9c2cc",
       zeroline: false,
       showspikes: false,

@@ -17,6 +17,7 @@ function posesInCut() {
 
 function cloud(status, members, marker) {
   const look = LOOKS[status];
+  const size = look.size * (look.rare && members.length < 1000 ? Math.max(DOT_SIZE, 5) : DOT_SIZE);
   return {
     type: "scatter3d",
     mode: "markers",
@@ -28,7 +29,7 @@ function cloud(status, members, marker) {
     y: along(1, members),
     z: along(2, members),
     customdata: members,
-    marker: { color: look.colour, symbol: look.symbol, size: look.size * DOT_SIZE, ...marker },
+    marker: { color: look.colour, symbol: look.symbol, size, ...marker },
     hovertemplate: `${status}<br>%{x:.3f}, %{y:.3f}, %{z:.3f} m<extra></extra>`,
   };
 }

@@ -43,6 +43,15 @@ class Trap(Relaxation):
             assert os.environ["OPENBLAS_NUM_THREADS"] == os.environ["OMP_NUM_THREADS"] == "1"
 
     def prepare(self, problem, equations):
+        """Only a worker's warm-up gets here."""
+        if os.environ.get("TRAP_WARM_UP") == "crash":
+            os._exit(1)
+        if os.environ.get("TRAP_WARM_UP") == "compile" and not any(Path().glob("compiled-*")):
+            import numba
+
+            numba.njit(lambda: 0)()
+            time.sleep(2)
+            Path(f"compiled-{os.getpid()}").touch()
         raise NotImplementedError
 
 

@@ -55,6 +55,15 @@ def test_a_worker_that_holds_the_gil_dies_with_its_parent(bench):
     bench.wait_for_end_of(workers)
 
 
+@pytest.mark.parametrize(("warm_up", "compilations"), [("compile", 1), ("crash", 0)])
+def test_one_worker_compiles_for_all_and_a_crash_in_warming_up_is_no_end(bench, warm_up, compilations):
+    bench.write_list(20, {})
+    bench.env["TRAP_WARM_UP"] = warm_up
+    assert bench.batch("--jobs", "2")[0] == 0
+    bench.assert_each_row_once(20)
+    assert len(list(Path().glob("compiled-*"))) == compilations
+
+
 def test_a_full_disk_is_a_message_and_the_run_resumes(bench):
     bench.write_list(600, {})
     code, errors = bench.batch(

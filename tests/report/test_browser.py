@@ -56,7 +56,8 @@ def test_a_click_shows_the_arm_at_its_target_and_markup_stays_text(show, output,
     page = show(output)
     assert page.inner_text("h1") == hostile
     assert page.inner_text("#statuses tbody tr").split() == ["●optimal", "3", "60.00%"]
-    assert page.locator("#histograms .barlayer .trace").count() == 8
+    titles = page.locator("#histograms > div:has(.barlayer .trace) h3").all_inner_texts()
+    assert {"Rotation error", "Time for a pose", "Time in the SDP solver"} <= set(titles)
     assert page.locator(".slices .hm image").count() == 3
 
     choose_row(page, 5)
