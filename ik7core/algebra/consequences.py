@@ -51,7 +51,7 @@ class Consequences:
         return self._cubics & quadrics.multiples() if degree == 3 else quadrics
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def consequences_of(loop: Loop) -> Consequences:
     """Shared, because a relaxation checks again what the reducer before it has found."""
     return Consequences(loop)

@@ -57,9 +57,9 @@ class Identity(Bound):
     factors: Sequence[Array]
     cofactors: Sequence[Array]
 
-    def as_contradiction(self) -> "Identity | None":
-        """For a cost of zero: a bound above it shows that the box holds no solution."""
-        return replace(self, value=math.inf) if self.value > 1e-6 else None
+    def as_contradiction(self, cost_size: float) -> "Identity | None":
+        """The identity for -1, if the bound stays positive with the cost's terms left in the rest."""
+        return replace(self, value=math.inf) if self.value > cost_size + 1e-6 * (1 + cost_size) else None
 
 
 def prove(
@@ -70,7 +70,7 @@ def prove(
     factors = [_factor(gram) for gram in grams]
     squares = [factor @ factor.T for factor in factors]
     # The sum of the absolute values of all terms, and the longest chain of roundings that one goes through.
-    terms, chain = size_of(cost), len(cost.terms) + 20
+    terms, chain = sum(abs(float(value)) for value in cost.terms.values()), len(cost.terms) + 20
     lost = 0.0
     for each, factor, square in zip(localisers, factors, squares, strict=True):
         rest -= np.bincount(each.pattern.ravel(), square.ravel()) @ each.slots
@@ -93,11 +93,6 @@ def prove(
     value = float(rest[0] - lost * (1 + 1e-9))
     flat = np.concatenate([np.empty(0), *(square.ravel() for square in squares)])
     return Identity(value, levels, flat, factors, cofactors) if math.isfinite(value) else None
-
-
-def size_of(polynomial: Polynomial) -> float:
-    """No value of it is larger."""
-    return sum(abs(float(value)) for value in polynomial.terms.values())
 
 
 def _factor(gram: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ik7_relaxations.lasserre.extraction import atoms
-from ik7_relaxations.lasserre.identity import Identity, Localiser, prove, size_of
+from ik7_relaxations.lasserre.identity import Identity, Localiser, prove
 from ik7_relaxations.lasserre.order import Order
 from ik7core.plugin import SDP, Array, Blocks, Bound, Box, Polynomial, Relaxed, SDPResult, SDPStatus
 
@@ -34,11 +34,12 @@ class RelaxedOrder(Relaxed):
             Localiser.of_limit(order, box, joint)
             for joint in np.flatnonzero(box.half_width < _WHOLE_TURN).tolist()
         ]
-        moments = order.moments
+        moments, cost_row = order.moments, order.ring.rows([cost], 2 * order.order)[0]
+        self._cost_size = float(np.abs(cost_row).sum())
         if len(order.variables):
             blocks = Blocks.from_patterns([(each.pattern, each.slots @ moments) for each in self._localisers])
             objective, equalities = (
-                order.ring.rows([cost], 2 * order.order)[0] @ moments,
+                cost_row @ moments,
                 np.vstack([moments[[0]].toarray(), order.relations]),
             )
         else:  # The equations contradict each other, which this says in a form that every backend takes.
@@ -83,9 +84,7 @@ class RelaxedOrder(Relaxed):
         if result.status == SDPStatus.INFEASIBLE:
             return self._contradiction(levels, grams)
         identity = prove(self._order, self._localisers, self._cost, levels, grams)
-        if identity and identity.value > size_of(self._cost):
-            return self._contradiction(levels, grams) or identity
-        return identity
+        return identity and (identity.as_contradiction(self._cost_size) or identity)
 
     def evidence(self, bound: Bound) -> dict[str, Any]:
         if not isinstance(bound, Identity):
@@ -119,7 +118,7 @@ class RelaxedOrder(Relaxed):
         identity = prove(
             self._order, self._localisers, Polynomial({}), levels / level, [gram / level for gram in grams]
         )
-        return identity.as_contradiction() if identity else None
+        return identity.as_contradiction(0.0) if identity else None
 
     def _all(self, moments: Array) -> Array:
         """The moments of every monomial."""
