@@ -122,7 +122,10 @@ class Cluster(Pool):
             raise self._lost(error) from None
 
     def close(self) -> None:
-        with suppress(Exception):
+        from distributed.utils import silence_logging_cmgr
+
+        # A client that has lost its scheduler logs a traceback as it closes.
+        with suppress(Exception), silence_logging_cmgr(logging.CRITICAL):
             self._client.close(timeout=2)
 
     def _lost(self, error: BaseException) -> EngineError:

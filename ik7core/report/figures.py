@@ -17,7 +17,7 @@ _HISTOGRAMS = {
     "position_error": ("Position error", "m"),
     "rotation_error": ("Rotation error", "rad"),
     "seconds": ("Time for a pose", "s"),
-    "reduce_seconds": ("Time to prepare and reduce", "s"),
+    "reduce_seconds": ("Time to reduce the equations", "s"),
     "relax_seconds": ("Time to build relaxations", "s"),
     "sdp_seconds": ("Time in the SDP solver", "s"),
     "bound_seconds": ("Time to prove bounds", "s"),
