@@ -144,7 +144,7 @@ def main() -> None:
     quality_headers = ["No solution", "Not optimal", "Median excess", "Worst excess", "Cheaper than ik7"]
     parts = [
         table(["Arm", "Solver", "Proven", *TIME_HEADERS, "Median over ik7's", "Mean over ik7's"], speeds),
-        f"![The share of poses that each solver has answered by a given time]({PLOT.name})",
+        f"![The distribution of each solver's times]({PLOT.name})",
         table(["Arm", "Solver", *quality_headers], qualities),
     ]
     packages = list(dict.fromkeys(PACKAGES[peer.partition("-")[0]] for peer in options.peers))

@@ -1,6 +1,7 @@
-"""Certificates: `writer` makes them, and the rest checks them. docs/certificates.md has the argument.
+"""Certificates. docs/certificates.md has their format and the argument.
 
-The checker shares no code with the model, the search or any relaxation.
+`writer` and `leaf` serve the solver. The other modules are the checker, which shares no code with the
+model, the search or any relaxation.
 """
 
 from collections.abc import Mapping

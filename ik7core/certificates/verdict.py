@@ -20,9 +20,13 @@ class Verdict:
         return self.valid
 
     def __str__(self) -> str:
-        lines = ["Valid." if self.valid else f"NOT VALID: {self.reason}"]
-        if self.claim:
-            lines += ["It is proven that:" if self.valid else "It claims, without proof, that:", self.claim]
+        if not self.valid:
+            outcome, lead = f"NOT VALID: {self.reason}", "It claims, without proof, that:"
+        elif self.trusted:
+            outcome, lead = "Valid, if what is taken on trust below is true.", "It then follows that:"
+        else:
+            outcome, lead = "Valid.", "It is proven that:"
+        lines = [outcome, lead, self.claim] if self.claim else [outcome]
         lines += [f"Taken on trust: {sentence}" for sentence in self.trusted]
         return "\n".join(lines)
 

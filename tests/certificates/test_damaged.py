@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ik7core as ik7
+from ik7core.certificates import Verdict
 from ik7core.cli import main
 
 NAMES = st.sampled_from(["reach", "infeasible", "travel", "obstacles", "position-polynomial"])
@@ -110,6 +111,12 @@ def test_a_file_that_an_editor_saved(stored, tmp_path, encoding):
 
 def test_whole_numbers_with_a_point(stored):
     assert ik7.verify(json.loads(json.dumps(stored("obstacles")), parse_int=float))
+
+
+def test_trust_is_in_the_first_line():
+    lines = str(Verdict(True, "A claim.", trusted=("An equation.",))).splitlines()
+    assert "trust" in lines[0]
+    assert lines[-1] == "Taken on trust: An equation."
 
 
 def test_the_command(tmp_path, capsys):
