@@ -2,7 +2,8 @@
 
     python benchmarks/paper.py reduced order-1 --poses 20
 
-Times are CPU seconds on one thread, with those of an engine's subprocess.
+Times are CPU seconds on one thread, with those of an engine's subprocess. Ctrl-C during a solve cuts that
+line of the table short, and it is printed for the poses that were done.
 """
 
 import argparse
@@ -63,7 +64,10 @@ def solve_all(robot: ik7.Robot, targets: Sequence[Any], parts: str, **settings: 
     for target in targets:
         reference = None if "objective" in settings else ik7.solve(robot, target)
         reducer.seconds, started = 0.0, cpu_seconds()
-        solution = pipeline.solve(robot, target, **settings)
+        try:
+            solution = pipeline.solve(robot, target, **settings)
+        except KeyboardInterrupt:
+            break
         runs.append(Run(solution, reducer.seconds, cpu_seconds() - started))
         if reference and _contradict(solution, reference):
             raise SystemExit(

@@ -36,7 +36,7 @@ def run(
 ) -> str:
     """What a program prints. However this ends, the program and all that it started are ended too."""
     seconds, log = algebra.seconds_left(deadline, f"{engine} was running"), folder / "log"
-    with log.open("wb") as output:
+    with log.open("wb") as output, _lifeline() as lifeline:
         process = subprocess.Popen(
             command,
             cwd=folder,
@@ -45,9 +45,10 @@ def run(
             stdout=output,
             stderr=subprocess.STDOUT,
             start_new_session=True,
+            pass_fds=lifeline,
         )
         try:
-            _limit_cpu_time(process.pid, seconds)
+            _tie(lifeline, process.pid)
             code = process.wait(None if math.isinf(seconds) else seconds)
         except subprocess.TimeoutExpired:
             raise OutOfTimeError(f"{engine} was stopped at the time limit. Raise it to go on.") from None
@@ -73,14 +74,26 @@ def quoted(text: str) -> str:
     return f"It said: {text.strip()[-_QUOTED_CHARACTERS:]}" if text.strip() else "It said nothing."
 
 
-def _limit_cpu_time(pid: int, seconds: float) -> None:
-    """So that the program stops by itself even if this process is killed outright."""
-    if sys.platform == "linux" and seconds < 1e8:
-        import resource
+@contextmanager
+def _lifeline() -> Iterator[tuple[int, ...]]:
+    """On Linux, the reading end of a pipe whose other end closes when this process dies."""
+    ends = os.pipe() if sys.platform == "linux" else ()
+    try:
+        yield ends[:1]
+    finally:
+        for end in ends:
+            os.close(end)
 
-        limit = math.ceil(seconds * (os.cpu_count() or 1)) + 1
-        with suppress(OSError, ValueError):
-            resource.prlimit(pid, resource.RLIMIT_CPU, (limit, limit))
+
+def _tie(lifeline: Sequence[int], group: int) -> None:
+    """Have the kernel end a process group even if this process is killed outright."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(ProcessLookupError):
+            fcntl.fcntl(lifeline[0], fcntl.F_SETOWN, -group)
+            fcntl.fcntl(lifeline[0], fcntl.F_SETSIG, signal.SIGKILL)
+            fcntl.fcntl(lifeline[0], fcntl.F_SETFL, os.O_ASYNC)
 
 
 def _end(process: "subprocess.Popen[bytes]") -> None:

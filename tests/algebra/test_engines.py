@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -95,15 +96,28 @@ def is_running(pid):
     return True
 
 
+def assert_ends(pid):
+    deadline = time.monotonic() + 30
+    while is_running(pid) and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert not is_running(pid)
+
+
 @pytest.mark.parametrize(("ending", "error"), [("wait", OutOfTimeError), ("exit 1", ik7.EngineError)])
 def test_no_child_is_left(program, tmp_path, ending, error):
     engine = Maple(program(f'sleep 600 & echo $! > "{tmp_path}/child"; {ending}'))
     with pytest.raises(error):
         engine.reduce(SYSTEM, 2)
-    child, deadline = int((tmp_path / "child").read_text()), time.monotonic() + 30
-    while is_running(child) and time.monotonic() < deadline:
-        time.sleep(0.01)
-    assert not is_running(child)
+    assert_ends(int((tmp_path / "child").read_text()))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can tie a program to its parent")
+def test_the_engine_ends_when_python_is_killed(program, tmp_path):
+    engine = program(f'echo $$ > "{tmp_path}/child"; sleep 1; kill -KILL $PPID; sleep 600')
+    code = "import sys; from ik7_reducers.maple import Maple; Maple(sys.argv[1]).basis(1, [], 0, 1e999)"
+    killed = subprocess.run([sys.executable, "-c", code, engine], env={**os.environ, "TMPDIR": str(tmp_path)})
+    assert killed.returncode == -9
+    assert_ends(int((tmp_path / "child").read_text()))
 
 
 def test_msolve_is_found_by_option_then_variable_then_path(program, tmp_path, monkeypatch):

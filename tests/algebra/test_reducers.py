@@ -62,7 +62,10 @@ def test_msolve_quadrics_vanish_on_solutions(seed):
 @settings(max_examples=2)
 @given(seed=st.integers(0, 2**32))
 def test_sympy_quadrics_vanish_on_solutions(seed):
-    assert_vanish(Sympy(), robot_named("iiwa").lock({"q3": 0.0}), seed)
+    """On four axes through one point, which is quick. The conformance tests have a pose of the iiwa."""
+    frames = robot_named("iiwa").frames[:5].copy()
+    frames[:, :3, 3] = 0
+    assert_vanish(Sympy(), ik7.Robot("wrist", tuple("abcd"), frames, [-3] * 4, [3] * 4), seed)
 
 
 @needs_msolve
