@@ -143,7 +143,7 @@ def backends(count: int) -> None:
             parts = f"numeric/{relaxation}/{backend.name}"
             try:
                 poses = reachable_poses(robot, count, seed=0)
-                report(parts, solve_all(robot, poses, parts, order=2, branch=False, time_limit=120))
+                report(parts, solve_all(robot, poses, parts, order=2, branch=False, time_limit=180))
             except ik7.UnavailableError as error:
                 print(f"{parts}: {error}")
 
@@ -151,10 +151,10 @@ def backends(count: int) -> None:
 ROWS: dict[str, tuple[Callable[[int], None], int]] = {
     "reduced": (reduced, 500),
     "direct": (direct, 3),
-    "order-1": (lambda count: on_each_arm(count, "order 1", order=1, branch=False), 40),
-    "quartic": (lambda count: on_each_arm(count, QUARTIC, objective=QUARTIC), 5),
+    "order-1": (lambda count: on_each_arm(count, "order 1", order=1, branch=False), 20),
+    "quartic": (lambda count: on_each_arm(count, QUARTIC, objective=QUARTIC), 2),
     "reducers": (reducers, 1),
-    "backends": (backends, 2),
+    "backends": (backends, 1),
 }
 """What each measures, and on how many poses by default."""
 

@@ -38,15 +38,17 @@ def confirm(problem: Problem, polynomials: Sequence[Polynomial]) -> tuple[list[C
     If any quadric fails, or any equation of higher degree, the chain's own quadrics take their place.
     """
     known = consequences_of(Loop.of_chain(problem.robot.frames, problem.target.matrix))
-    groups = _bounded(known, [p for p in polynomials if p.degree <= _HIGHEST_DEGREE])
+    usable = [polynomial for polynomial in polynomials if _is_usable(known.ring, polynomial)]
+    groups = _bounded(known, usable)
     notes: tuple[str, ...] = ()
     failed = sum(int((group.errors > DEFAULT_TOLERANCE).sum()) for group in groups)
-    if failed := failed + sum(polynomial.degree > _HIGHEST_DEGREE for polynomial in polynomials):
+    if failed := failed + len(polynomials) - len(usable):
         own = generators(known.quadrics(True, math.inf), DEFAULT_TOLERANCE)
         groups = _bounded(known, own) + [group for group in groups if group.degree > 2]
         notes = (
             f"{failed} of the reducer's equations could not be confirmed for the unrounded robot and target, "
-            "as happens near a singular pose. The quadrics that could be proven were used in their place.",
+            "as happens near a singular pose or with fewer than six joints. "
+            "The quadrics that could be proven were used in their place.",
         )
     sound = [(group, group.errors <= DEFAULT_TOLERANCE) for group in groups]
     return [Confirmed(g.degree, g.rows[kept], g.errors[kept]) for g, kept in sound if kept.any()], notes
@@ -64,9 +66,17 @@ def orthonormal_rows(ring: Ring, polynomials: Sequence[Polynomial]) -> dict[int,
     return groups
 
 
+def _is_usable(ring: Ring, polynomial: Polynomial) -> bool:
+    variables = range(2 * ring.joint_count)
+    return polynomial.degree <= _HIGHEST_DEGREE and all(
+        -math.inf < value < math.inf and monomial == tuple(sorted(v for v in monomial if v in variables))
+        for monomial, value in polynomial.terms.items()
+    )
+
+
 def _scaled(polynomial: Polynomial) -> Polynomial:
     """With coefficients of at most 1. An exact engine's may be too large for a float."""
-    largest = Fraction(max(map(abs, polynomial.terms.values())))
+    largest = max(abs(Fraction(value)) for value in polynomial.terms.values())
     return Polynomial({m: float(Fraction(c) / largest) for m, c in polynomial.terms.items() if c})
 
 

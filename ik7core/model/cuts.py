@@ -97,7 +97,10 @@ def _outer_product(loop: Loop, joints: Sequence[int], unit: Fraction, conjugate:
     for joint in joints:
         link = loop.links[joint]
         position, scale = _integers(np.array([0, *(x / unit / 2 for x in link.position)], dtype=object))
-        r, d = [scale * value for value in link.quaternion], quaternion_product(position, link.quaternion)
+        r, d = (
+            [scale * value for value in link.quaternion],
+            quaternion_product(list(position), link.quaternion),
+        )
         real, dual = (np.stack([x, _times(x, (0, 0, 0, 1))], axis=2).reshape(4, -1) for x in (real, dual))
         real, dual = _times(real, r), _times(real, d) + _times(dual, r)
         denominator *= 2 * sum(value * value for value in r)

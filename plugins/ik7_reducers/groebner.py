@@ -55,7 +55,7 @@ class GroebnerEngine(IdealReducer, algebra.GenerationTest):
 
     def reduce(self, equations: Equations, seconds: float) -> Equations:
         basis = self.basis(equations.joint_count, equations.polynomials, 0, time.monotonic() + seconds)
-        return replace(equations, polynomials=tuple(map(normalised, basis)))
+        return with_basis(equations, basis)
 
     def check_generation(
         self, joint_count: int, given: Sequence[Polynomial], quadrics: Sequence[Polynomial], seconds: float
@@ -72,7 +72,15 @@ class GroebnerEngine(IdealReducer, algebra.GenerationTest):
         )
 
 
-def normalised(polynomial: Polynomial) -> Polynomial:
+def with_basis(equations: Equations, basis: Sequence[Polynomial]) -> Equations:
+    """What an exact reducer returns."""
+    notes = equations.notes
+    if any(polynomial.degree == 0 for polynomial in basis):
+        notes += ("The rounded equations contradict each other. That may be due to the rounding alone.",)
+    return replace(equations, polynomials=tuple(map(_normalised, basis)), notes=notes)
+
+
+def _normalised(polynomial: Polynomial) -> Polynomial:
     """Scaled so that its largest coefficient is 1, and all fit a float."""
     largest = max(polynomial.terms.values(), key=lambda value: max(value, -value))
     return Polynomial({monomial: value / largest for monomial, value in polynomial.terms.items()})

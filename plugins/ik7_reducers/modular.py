@@ -70,7 +70,7 @@ def _echelon(rows: Indices, prime: int) -> tuple[Any, int]:
     places = np.nonzero(rows)
     for row, column, value in zip(*(part.tolist() for part in (*places, rows[places] % prime)), strict=True):
         matrix[row, column] = value
-    echelon, rank = matrix.rref(inplace=True)
+    echelon, rank = matrix.rref()
     return echelon, rank
 
 

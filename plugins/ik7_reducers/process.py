@@ -1,17 +1,17 @@
 """Running an outside program, and leaving nothing of it behind."""
 
-import math
 import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ik7core import EngineError
-from ik7core.plugin import OutOfTimeError, algebra
+from ik7core.plugin import algebra
 
 MAX_OUTPUT_BYTES = 500_000_000
 _QUOTED_CHARACTERS = 1000
@@ -35,7 +35,7 @@ def run(
     environment: Mapping[str, str] | None = None,
 ) -> str:
     """What a program prints. However this ends, the program and all that it started are ended too."""
-    seconds, log = algebra.seconds_left(deadline, f"{engine} was running"), folder / "log"
+    log = folder / "log"
     with log.open("wb") as output, _lifeline() as lifeline:
         process = subprocess.Popen(
             command,
@@ -49,9 +49,9 @@ def run(
         )
         try:
             _tie(lifeline, process.pid)
-            code = process.wait(None if math.isinf(seconds) else seconds)
-        except subprocess.TimeoutExpired:
-            raise OutOfTimeError(f"{engine} was stopped at the time limit. Raise it to go on.") from None
+            while (code := process.poll()) is None:  # `wait` with a timeout oversleeps by up to 50 ms.
+                algebra.seconds_left(deadline, f"{engine} was running")
+                time.sleep(0.003)
         finally:
             _end(process)
     text = read_output(engine, log)

@@ -3,10 +3,9 @@
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
-from ik7_reducers.groebner import normalised
+from ik7_reducers.groebner import with_basis
 from ik7_reducers.modular import Basis, low_basis
 from ik7core import IdealReducer
 from ik7core.plugin import Equations, Monomial, Polynomial, algebra, missing_package
@@ -42,7 +41,7 @@ class Sympy(IdealReducer):
                 images, modulus = _combined(images, modulus, image, prime), modulus * prime
             else:  # One of the primes was unlucky, and there is no telling which.
                 images, modulus = image, prime
-        return replace(equations, polynomials=tuple(map(normalised, lifted)))
+        return with_basis(equations, lifted)
 
 
 def _primes() -> Iterator[int]:

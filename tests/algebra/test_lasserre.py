@@ -123,7 +123,7 @@ def test_rounding_never_refutes_a_reachable_pose(reducer, locked, q):
         assert ray is None
 
 
-@pytest.mark.parametrize("false", [{(): 1}, {(5,): 1}, {(0, 2, 4): 1}, {(0,) * 5: 1}])
+@pytest.mark.parametrize("false", [{(): 1}, {(5,): 1}, {(0, 2, 4): 1}, {(0,) * 5: 1}, {(99,): math.nan}])
 def test_a_false_equation_is_left_out(false):
     class Lying(ik7.IdealReducer):
         name = "lying"
