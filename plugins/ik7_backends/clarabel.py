@@ -40,6 +40,10 @@ def settings(goal: Goal) -> dict[str, Any]:
         "tol_gap_rel": goal.accuracy,
         # The program comes well scaled, and rescaling it leaves larger residuals.
         "equilibrate_enable": False,
+        # Without an interior the default stalls near 1e-5. Longer refinement undoes the stronger shift.
+        "static_regularization_constant": 1e-6,
+        "iterative_refinement_max_iter": 30,
+        "iterative_refinement_stop_ratio": 1.5,
         "chordal_decomposition_enable": False,
         "max_threads": 1,
     }
