@@ -52,4 +52,8 @@ def as_scene(scene: Scene | str | PathLike[str] | None) -> Scene:
     """From a scene, its file, or None."""
     if scene is None:
         return NO_OBSTACLES
-    return scene if isinstance(scene, Scene) else load_scene(scene)
+    if isinstance(scene, str | PathLike):
+        return load_scene(scene)
+    if not isinstance(scene, Scene):
+        raise InputError(f"The scene must be a Scene or a path, not a {type(scene).__name__}.")
+    return scene

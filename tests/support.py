@@ -38,3 +38,16 @@ def random_arm(rng, joints=7):
     middle, half = rng.uniform(-3, 3, joints), rng.choice([0.6, 1.5, 2.5, 3.0, 7.0, np.inf], joints)
     frames = np.array([random_transform(rng) for _ in range(joints + 1)])
     return ik7.Robot("random", tuple(f"j{i}" for i in range(joints)), frames, middle - half, middle + half)
+
+
+def assert_proven(solution, status="optimal"):
+    """The answer has this status, is a true solution if it has angles, and its certificate verifies."""
+    assert solution.status == status, (solution.notes, solution.cost, solution.lower_bound)
+    if solution.q is not None:
+        robot, target = solution.problem.robot, solution.problem.target
+        pose = robot.forward(solution.q)
+        assert np.all((robot.lower <= solution.q) & (solution.q <= robot.upper))
+        assert max(target.position_error(pose), target.rotation_error(pose)) <= 1e-9
+        assert 0 <= solution.cost - solution.lower_bound <= solution.gap
+    verdict = ik7.verify(solution.certificate)
+    assert verdict.valid, verdict

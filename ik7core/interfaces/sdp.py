@@ -126,8 +126,13 @@ class SDP:
 
 
 def _make_plain(owner: object, names: Sequence[str], dtype: type) -> None:
-    """Compiled code is compiled anew for each kind of array, so give it only one kind."""
+    """One kind of array, since compiled code is compiled anew for each.
+
+    Read-only, so that a backend cannot by accident change what its answer is checked against.
+    """
     for name in names:
         array = getattr(owner, name)
-        if not (type(array) is np.ndarray and array.dtype == dtype and array.flags.carray):
-            object.__setattr__(owner, name, np.array(array, dtype=dtype, order="C"))
+        if not (type(array) is np.ndarray and array.dtype == dtype and array.flags.c_contiguous):
+            array = np.array(array, dtype=dtype, order="C")
+            object.__setattr__(owner, name, array)
+        array.setflags(write=False)

@@ -58,8 +58,10 @@ class Scene:
     planes: Sequence[Plane] = ()
 
     def __post_init__(self) -> None:
-        for name in ("bodies", "spheres", "planes"):
+        for name, kind in (("bodies", Body), ("spheres", Sphere), ("planes", Plane)):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+            if any(type(item) is not kind for item in getattr(self, name)):
+                raise InputError(f"Each of a scene's {name} must be a {kind.__name__}.")
         obstacles = len(self.spheres) + len(self.planes)
         if obstacles and not self.bodies:
             raise InputError(

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ik7core.model.arrays import Array, Indices
-from ik7core.model.objective import MAX_OBJECTIVE_DEGREE
+from ik7core.model.objective import MAX_OBJECTIVE_DEGREE, Objective
 from ik7core.model.polynomial import Monomial
 from ik7core.model.problem import POSE_TOLERANCE, Problem
 from ik7core.model.robot import Robot
@@ -28,15 +28,7 @@ class Incumbent:
         self.cost = math.inf
         self.errors: tuple[float, float] | tuple[None, None] = (None, None)
         self._problem, self._starts_used = problem, 0
-        robot, objective = problem.robot, problem.objective
-        squares, terms = objective.squares, objective.periodic.terms
-        coefficients = np.array(list(terms.values()), np.float64)
-        self._cost = Cost(
-            coefficients, _monomial_table(tuple(terms)), squares.copy(), objective.preferred.copy()
-        )
-        lower, upper, length = _limits(robot, len(problem.target.free_frames), objective.depends_on_turn)
-        obstacles = _obstacle_table(problem.clearances)
-        self._chain = Chain(problem.frames, problem.target.matrix.copy(), lower, upper, length, *obstacles)
+        self._chain, self._cost = chain_of(problem), cost_of(problem.objective)
 
     def polish(self, angles: Array) -> bool:
         """Run a local solve from each row of angles. Returns whether the incumbent improved."""
@@ -73,6 +65,21 @@ class Incumbent:
         q.flags.writeable = False
         self.q, self.cost, self.errors = q, cost, errors
         return True
+
+
+def chain_of(problem: Problem) -> Chain:
+    """The geometry, as the kernels take it. They are compiled for arrays that can be written."""
+    limits = _limits(problem.robot, len(problem.target.free_frames), problem.objective.depends_on_turn)
+    return Chain(problem.frames, problem.target.matrix.copy(), *limits, *_obstacle_table(problem.clearances))
+
+
+@lru_cache(maxsize=16)
+def cost_of(objective: Objective) -> Cost:
+    terms = objective.periodic.terms
+    coefficients = np.array(list(terms.values()), np.float64)
+    return Cost(
+        coefficients, _monomial_table(tuple(terms)), objective.squares.copy(), objective.preferred.copy()
+    )
 
 
 @cache

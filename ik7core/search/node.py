@@ -46,17 +46,17 @@ def bound_node(
     node: Node, relaxed: Relaxed, may_give_up: bool, incumbent: Incumbent, ledger: Ledger
 ) -> Outcome:
     """Run the backend until it is clear whether the relaxation closes the node. Polish what it suggests."""
-    means, result = np.zeros((ledger.problem.robot.joint_count, 2)), None
+    means, value, result = np.zeros((ledger.problem.robot.joint_count, 2)), math.inf, None
     goal = Goal(ledger.settings.gap / 20, enough=ledger.enough(incumbent), may_give_up=may_give_up)
     for calls_left in reversed(range(_MAX_CALLS)):
         seconds = max(ledger.seconds_left, 1e-3)
-        result = ledger.plan.backend.solve(
+        result = ledger.plan.run_backend(
             relaxed.sdp, Goal(goal.accuracy, seconds, goal.enough, goal.may_give_up, result)
         )
         ledger.charge("sdp")
         stopped_early = result.status == SDPStatus.HIGH_ENOUGH
         if not stopped_early and (moments := usable(result.moments, relaxed.sdp.variable_count)) is not None:
-            means = relaxed.first_moments(moments)
+            means, value = relaxed.first_moments(moments), float(relaxed.sdp.cost @ moments)
             starts = np.array([np.arctan2(means[:, 1], means[:, 0]), *relaxed.candidates(moments)])
             gave_up = result.status == SDPStatus.TOO_LOW
             improved = incumbent.polish(starts) or (gave_up and incumbent.explore())
@@ -81,7 +81,9 @@ def bound_node(
         ledger.charge("polish")
     if result.message:
         ledger.note(f"The backend said: {result.message}")
-    return Outcome(node, means, not bound or result.status not in (SDPStatus.SOLVED, SDPStatus.TOO_LOW))
+    # A true solution of the SDP has a bound that is nearer to its cost than to what was needed.
+    consistent = bound is not None and abs(value - bound.value) < (ledger.enough(incumbent) - bound.value) / 2
+    return Outcome(node, means, not (consistent and result.status in (SDPStatus.SOLVED, SDPStatus.TOO_LOW)))
 
 
 def _proven(

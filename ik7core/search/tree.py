@@ -17,12 +17,12 @@ from ik7core.search.incumbent import Incumbent
 from ik7core.search.ledger import Ledger
 from ik7core.search.node import Node, bound_node
 
-_MAX_SETBACKS = 12
+_MAX_SETBACKS = 8
 """How many SDPs may end inaccurate or failed before the search stops: by then more would only burn time."""
 
 _TOUCHING = 1e-6
-SLACK_SHARE = 0.15
-DEBUG = False
+_POINT_LIKE = 1e-7
+_SLACK_SHARE = 0.15
 
 
 class Tree:
@@ -89,27 +89,21 @@ class Tree:
         node, means, shortfall = outcome.node, outcome.means, ledger.enough(incumbent) - outcome.node.bound
         if shortfall <= 0:
             return node, []
-        self._setbacks += outcome.inaccurate
 
         angles = region.box.nearest(np.arctan2(means[:, 1], means[:, 0]))
         informed = self._informed(self._informed(region, angles), incumbent.q)
         node = replace(node, region=informed)
-        if DEBUG:
-            print(
-                "open",
-                node.rung,
-                outcome.inaccurate,
-                shortfall,
-                np.hypot(*means.T).round(4),
-                angles.round(3),
-                informed.clearances,
-            )
-        moved = self._problem.objective.depends_on_turn and informed.anchor is incumbent.q is not region.anchor
+        moved = (
+            self._problem.objective.depends_on_turn and informed.anchor is incumbent.q is not region.anchor
+        )
         if moved or len(informed.clearances) > len(region.clearances):
             return node, [node]
         slack = self._problem.objective.slack(region.box, region.anchor, means)
+        # Where the moments are those of a single point, only rounding can stand between bound and cost.
+        sharp = np.hypot(*means.T).min() > 1 - _POINT_LIKE and slack.max() < _SLACK_SHARE * shortfall
+        self._setbacks += bool(outcome.inaccurate or sharp)
         # No level makes up for what the minorant misses; a smaller box does.
-        if can_tighten and not (settings.branch and slack.max() > SLACK_SHARE * shortfall):
+        if can_tighten and not (settings.branch and slack.max() > _SLACK_SHARE * shortfall):
             return node, [replace(node, rung=node.rung + 1)]
         if settings.branch and (boxes := branching.split(region.box, means, angles, slack)):
             return node, [replace(node, region=replace(informed, box=box)) for box in boxes]

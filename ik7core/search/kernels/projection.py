@@ -8,6 +8,7 @@ from ik7core.model.arrays import Array
 from ik7core.search.kernels.geometry import POSE_ROWS, Chain, State, linearise
 
 _ROUNDING_LEVEL = 4e-16
+_NEARLY_THERE = 1e-3
 _MAX_STEPS = 120
 
 
@@ -82,19 +83,30 @@ def damped_step(chain: Chain, q: Array, state: State, scratch: Scratch, damping:
 
 
 @kernel
+def move(chain: Chain, q: Array, state: State, scratch: Scratch, damping: float, out: Array) -> float:
+    """out = q after one damped step, where `state` is then. Returns the error there."""
+    step = scratch.vectors[2]
+    damped_step(chain, q, state, scratch, damping, step)
+    for j in range(len(q)):
+        out[j] = min(max(q[j] + step[j], chain.lower[j]), chain.upper[j])
+    linearise(chain, out, state)
+    return error_of(state, scratch.held)
+
+
+@kernel
 def project(chain: Chain, q: Array, state: State, scratch: Scratch) -> float:
     """Move q onto the constraints as far as it will go. Returns the error left, with `state` at q."""
-    step, trial = scratch.vectors[2], scratch.vectors[3, : len(q)]
+    trial = scratch.vectors[3, : len(q)]
     linearise(chain, q, state)
     error, boldness, slow = error_of(state, scratch.held), 0.3, 0
     for _ in range(_MAX_STEPS):
         if error < _ROUNDING_LEVEL or slow > 4:
             break
-        damped_step(chain, q, state, scratch, boldness * error, step)
-        for j in range(len(q)):
-            trial[j] = min(max(q[j] + step[j], chain.lower[j]), chain.upper[j])
-        linearise(chain, trial, state)
-        reached = error_of(state, scratch.held)
+        reached = move(chain, q, state, scratch, boldness * error, trial)
+        # The way to a singular solution is a curved valley: return to its floor before judging a step along it.
+        for _ in range(3):
+            if _ROUNDING_LEVEL * 8 < error < _NEARLY_THERE and reached > 0.5 * error:
+                reached = move(chain, trial, state, scratch, 0.03 * math.sqrt(reached), trial)
         slow = slow + 1 if reached > 0.93 * error else 0
         if reached < error:
             error, boldness = reached, max(boldness / 2, 0.01)

@@ -28,6 +28,7 @@ class Native(SDPBackend):
             result = solve_fast(sdp, sparsity, goal)
             if result.status != SDPStatus.INACCURATE or dense_size > _LARGEST_FALLBACK:
                 return result
+            goal = replace(goal, resume=result)
 
         from ik7_backends.native.careful import solve_carefully
         from ik7_backends.native.threads import one_blas_thread

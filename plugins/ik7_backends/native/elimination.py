@@ -20,13 +20,17 @@ class Group:
 
     def __init__(self, size: int, entries: Indices, constant: Array, basis: Array) -> None:
         self.size, self.count, self.entries = size, len(entries) // size**2, entries
-        self._constant = constant[entries].reshape(self.count, size, size) + SHIFT * np.eye(size)
+        self._constant = self.part(constant) + SHIFT * np.eye(size)
         self._basis = np.ascontiguousarray(
             basis[entries].reshape(self.count, size, size, -1).transpose(0, 3, 1, 2)
         )
         self._rows, self._columns = np.triu_indices(size)
         self._weights = np.where(self._rows == self._columns, 1.0, math.sqrt(2))
         self.packed_length = self.count * len(self._weights)
+
+    def part(self, flat: Array) -> Array:
+        """This group's blocks among flat matrices."""
+        return flat[self.entries].reshape(self.count, self.size, self.size)
 
     def at(self, z: Array) -> Array:
         change = z @ self._basis.reshape(self.count, len(z), self.size**2)
@@ -80,6 +84,10 @@ class Reduced:
     def moments(self, z: Array) -> Array:
         moments: Array = self._offset + self._null @ z
         return moments
+
+    def coordinates(self, moments: Array) -> Array:
+        coordinates: Array = moments @ self._null
+        return coordinates
 
     def flatten(self, matrices: list[Array]) -> Array:
         flat = np.empty(len(self._sdp.blocks.slots))

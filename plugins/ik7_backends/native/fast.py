@@ -7,8 +7,9 @@ from ik7_backends.native.kernels.blocks import Forms
 from ik7_backends.native.structure import Sparsity
 from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
 
-MAX_ITERATIONS = 40
-GIVE_UP_SHARE = 0.3
+_MAX_ITERATIONS = 60
+_GIVE_UP_SHARE = 0.3
+_GIVE_UP_VIOLATION = 1e-5
 _OPERATIONS_PER_SLICE = 5e8
 
 _STATUSES = {
@@ -25,15 +26,15 @@ def solve_fast(sdp: SDP, sparsity: Sparsity, goal: Goal) -> SDPResult:
     program = iteration.Program(sdp.cost, sdp.equalities, sdp.rhs, sdp.magnitudes, sdp.equality_errors)
     forms = Forms(*sparsity.forms[:4], sdp.blocks.values)
     scale = float(np.abs(sdp.cost).max()) or 1.0
-    share = GIVE_UP_SHARE if goal.may_give_up else 0.0
-    stops = iteration.Stops(scale, float(goal.accuracy), float(goal.enough), share)
+    share = _GIVE_UP_SHARE if goal.may_give_up else 0.0
+    stops = iteration.Stops(scale, float(goal.accuracy), float(goal.enough), share, _GIVE_UP_VIOLATION)
     iterate, done = _start(sdp, goal.resume)
     slice_length = max(1, int(_OPERATIONS_PER_SLICE / sparsity.operations))
     while True:
-        count = min(slice_length, MAX_ITERATIONS - done)
+        count = min(slice_length, _MAX_ITERATIONS - done)
         code, count = iteration.run(program, forms, sparsity.structure, iterate, stops, count)
         done += count
-        if code == iteration.RUNNING and done >= MAX_ITERATIONS:
+        if code == iteration.RUNNING and done >= _MAX_ITERATIONS:
             code = iteration.STALLED
         if code != iteration.RUNNING or clock() > deadline:
             return SDPResult(_STATUSES[code], iterate.y, iterate.v, iterate.x, done, state=iterate)

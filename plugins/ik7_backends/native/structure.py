@@ -84,4 +84,4 @@ def _analyse(key: _Key) -> Sparsity:
 
 
 def _unsigned(*arrays: Indices) -> list[Indices]:
-    return [array.view(np.uint64) for array in arrays]  # type: ignore[misc]
+    return [array.astype(np.uint64) for array in arrays]  # type: ignore[misc]

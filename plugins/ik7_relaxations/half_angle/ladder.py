@@ -6,8 +6,6 @@ from ik7_relaxations.half_angle.cliques import Joints
 from ik7_relaxations.half_angle.layout import cliques_of
 from ik7core.plugin import Monomial
 
-LADDER = {}
-
 
 @lru_cache(maxsize=64)
 def ladder_of(joint_count: int, monomials: tuple[Monomial, ...]) -> tuple[Joints, ...]:
@@ -15,16 +13,17 @@ def ladder_of(joint_count: int, monomials: tuple[Monomial, ...]) -> tuple[Joints
     supports = [tuple(variable // 2 for variable in monomial) for monomial in monomials]
     if any(len(set(support)) < len(support) for support in supports):
         return ()
-    return tuple(
-        starts
-        for starts in _levels(joint_count)
-        if all(map(cliques_of(joint_count, starts).holding, supports))
-    )
+    # Monomials that span the usual cuts may still fit once all cuts are moved along the loop.
+    for shift in range(joint_count):
+        levels = [tuple((start + shift) % joint_count for start in starts) for starts in _levels(joint_count)]
+        if fitting := [
+            starts for starts in levels if all(map(cliques_of(joint_count, starts).holding, supports))
+        ]:
+            return tuple(fitting)
+    return ()
 
 
 def _levels(joint_count: int) -> list[Joints]:
-    if joint_count in LADDER:
-        return LADDER[joint_count]
     middle = joint_count // 2
     if joint_count <= 2:
         return [(0,)]

@@ -4,7 +4,6 @@ A rigid motion acts linearly on (p, 1, |p|²), and a clearance is linear in that
 the joints before the body and also, seen from the target, in the joints after it.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -35,8 +34,8 @@ class Clearance:
     """How far it can be from the exact polynomial, after that division."""
 
 
-def clearance_polynomials(problem: Problem, row: int, centres: Array) -> Iterator[Clearance]:
-    """The clearance from the base's side and from the target's."""
+def clearance_polynomials(problem: Problem, row: int, centres: Array) -> list[Clearance]:
+    """The clearance from the base's side and from the target's; neither if it holds whatever the angles."""
     clearances, frames = problem.clearances, problem.frames
     before, point, normal = int(clearances.joints[row]), clearances.points[row], clearances.normals[row]
     margin, center = clearances.margins[row], clearances.centers[row]
@@ -54,16 +53,18 @@ def clearance_polynomials(problem: Problem, row: int, centres: Array) -> Iterato
     forwards = form[None]
     for joint in range(before):
         forwards = _turned(forwards @ _lifted(frames[joint] @ transforms.turn_z(centres[joint])), _TURN)
-    yield _trimmed(row, "base", tuple(range(before)), forwards @ body, rounding)
+    from_base = _trimmed(row, "base", tuple(range(before)), forwards @ body, rounding)
 
     after = tuple(range(len(centres) - 1, before - 1, -1))
     backwards = (form @ _lifted(problem.target.matrix))[None]
     for joint in after:
         back = transforms.inverse(transforms.turn_z(centres[joint]) @ frames[joint + 1])
         backwards = _turned(backwards @ _lifted(back), _TURN.mT)
-    yield _trimmed(
-        row, "target", after, backwards @ _lifted(transforms.inverse(frames[before])) @ body, rounding
-    )
+    words = backwards @ _lifted(transforms.inverse(frames[before])) @ body
+    sides = [from_base, _trimmed(row, "target", after, words, rounding)]
+    # A body that cannot move and just touches would otherwise give a block of pure rounding.
+    fixed = any(not side.joints and side.coefficients[0] > -100 * side.error for side in sides)
+    return [] if fixed else sides
 
 
 def _lifted(frame: Array) -> Array:

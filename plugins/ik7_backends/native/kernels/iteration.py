@@ -63,6 +63,8 @@ class Stops(NamedTuple):
     enough: float
     give_up_share: float
     """Give up once the duality gap is under this share of what the cost lacks to be `enough`."""
+    give_up_violation: float
+    """But not while y is further from feasible: near a singular pose, the cost then still has far to rise."""
 
 
 @kernel
@@ -111,7 +113,7 @@ def judge(stops: Stops, value: float, bound: float, gap: float, violation: float
         return HIGH_ENOUGH
     if spread < stops.accuracy and violation < 1e-7:
         return SOLVED
-    if spread < stops.give_up_share * min(stops.enough - value, 0.1 * stops.scale) and violation < 1e-3:
+    if spread < stops.give_up_share * min(stops.enough - value, 0.1 * stops.scale) and violation < stops.give_up_violation:
         return TOO_LOW
     return STALLED if gap < 1e-3 * stops.accuracy or not math.isfinite(bound) else RUNNING
 
