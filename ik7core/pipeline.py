@@ -110,7 +110,7 @@ class Pipeline:
         return search(problem, settings, self.plan(problem))
 
     def plan(self, problem: Problem) -> Plan:
-        """The parts that would solve a problem. Raises `UnsupportedError`, naming what would work, if none can."""
+        """The parts that would solve a problem. If none can, an `UnsupportedError` names what would work."""
         objections: list[str] = []
         for relaxation in self._relaxations:
             if objection := relaxation.objection(problem):

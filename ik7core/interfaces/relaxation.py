@@ -34,7 +34,7 @@ class Bound:
     equality_multipliers: Array
     block_multipliers: Array
     nominal: float = field(default=-math.inf, kw_only=True)
-    """What they would prove without residuals and rounding. Where that matters, the search computes exactly."""
+    """What they would prove without residuals and rounding. If that is enough, the search looks closer."""
 
 
 class Relaxed(ABC):
@@ -92,7 +92,7 @@ class Relaxation(Part):
     role = "relaxation"
     default_reducer: ClassVar[str | None] = None
     """The reducer to use where none is chosen. None for a relaxation that takes no equations."""
-    default_time_limit: ClassVar[float] = 10.0
+    default_time_limit: ClassVar[float] = 30.0
 
     def objection(self, problem: Problem) -> str | None:
         """Why it cannot solve this problem, as a clause such as "it does not handle obstacles"; or None.

@@ -17,8 +17,8 @@ class Blocks:
     """Symmetric matrices whose entries are linear in the variables y.
 
     A moment matrix repeats few distinct entries many times, so each distinct one is stored once, as a slot.
-    Slot s is the sum of values[t] y[columns[t]] for t from starts[s] to starts[s + 1]. `slots` has the slot of
-    every entry, block after block and row after row; "flat" matrices are laid out the same way. Each block
+    Slot s is the sum of values[t] y[columns[t]] for t from starts[s] to starts[s + 1]. `slots` has the slot
+    of every entry, block after block and row after row; "flat" matrices are laid out the same way. Each block
     owns a run of consecutive slots.
     """
 

@@ -136,7 +136,8 @@ class Travel(WeightedObjective):
 
     def _sinusoids(self, box: Box, anchor: Array) -> Array:
         shapes = np.array([self.preferred, box.lower, box.upper, box.nearest(anchor)]).T.tolist()
-        return self.weights[:, None] * np.array([sinusoid_below_square(*shape) for shape in shapes])
+        sinusoids: Array = np.array([sinusoid_below_square(*shape) for shape in shapes])
+        return self.weights[:, None] * sinusoids
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +153,7 @@ class PolynomialObjective(Objective):
         terms = self.polynomial.terms
         if self.polynomial.degree > MAX_OBJECTIVE_DEGREE:
             raise InputError(
-                f"The objective has degree {self.polynomial.degree}; up to {MAX_OBJECTIVE_DEGREE} is supported."
+                f"The objective has degree {self.polynomial.degree}; the most is {MAX_OBJECTIVE_DEGREE}."
             )
         last = max((variable for monomial in terms for variable in monomial), default=0)
         if last >= 2 * len(self.preferred):
@@ -171,7 +172,7 @@ class PolynomialObjective(Objective):
 
     def extent(self, box: Box) -> tuple[float, float]:
         constant = float(self.polynomial.terms.get((), 0))
-        swing = math.fsum(abs(value) for monomial, value in self.polynomial.terms.items() if monomial)
+        swing = math.fsum(abs(float(value)) for monomial, value in self.polynomial.terms.items() if monomial)
         swing += 1e-15 * (swing + abs(constant))
         return constant - swing, constant + swing
 

@@ -58,6 +58,7 @@ class Ledger:
     def solution(self, incumbent: "Incumbent | None") -> Solution:
         """The status follows from the leaves, which cover the limits, and from the incumbent alone."""
         bound = min(leaf.bound for leaf in self.leaves)
+        errors: tuple[float, float] | tuple[None, None]
         if incumbent is None or incumbent.q is None:
             q, cost, errors = None, None, (None, None)
             status, bound = (
@@ -72,7 +73,8 @@ class Ledger:
             q,
             cost,
             bound,
-            *errors,
+            errors[0],
+            errors[1],
             seconds=clock() - self._started,
             gap=self.settings.gap,
             parts=self.plan.names,

@@ -23,6 +23,7 @@ _MAX_SETBACKS = 8
 _TOUCHING = 1e-6
 _POINT_LIKE = 1e-7
 _SLACK_SHARE = 0.15
+"""The share of a node's shortfall from which one joint's minorant takes the blame for it."""
 
 
 class Tree:
@@ -75,7 +76,7 @@ class Tree:
                 self._ledger.leaves.append(node.leaf())
 
     def _expand(self, hierarchy: Hierarchy, node: Node) -> tuple[Node, list[Node]]:
-        """Solve a node's relaxation. Returns the node with its new bound, and what replaces it, if anything."""
+        """Solve a node's relaxation. Returns the node with its new bound, and any that replace it."""
         ledger, settings, incumbent = self._ledger, self._settings, self._incumbent
         levels = hierarchy.levels if settings.order is None else (settings.order,)
         can_tighten = node.rung + 1 < len(levels)
@@ -113,7 +114,7 @@ class Tree:
         return node, []
 
     def _informed(self, region: Region, q: Array | None) -> Region:
-        """The region with the clearances that q violates most or touches, and anchored at q if q is inside."""
+        """The region with the clearances that q violates most or touches, anchored at q if it holds q."""
         if q is None:
             return region
         problem, rows = self._problem, region.clearances

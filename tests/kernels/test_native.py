@@ -6,8 +6,8 @@ from scipy.linalg import block_diag
 from support import robot_named
 
 import ik7core as ik7
-from ik7_backends.native.fast import solve_fast
 from ik7_backends.native.careful import solve_carefully
+from ik7_backends.native.fast import solve_fast
 from ik7_backends.native.kernels import blocks, direction, iteration, matrices, newton, system
 from ik7_backends.native.orthogonal import Projector
 from ik7_backends.native.structure import sparsity_of

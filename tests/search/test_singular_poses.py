@@ -51,7 +51,7 @@ def test_a_far_target_needs_no_relaxation():
 
 
 def test_a_rounded_pose_is_not_reached_by_an_arm_of_four_joints():
-    robot = robot_named("generic").lock({name: 0.5 for name in robot_named("generic").joint_names[:3]})
+    robot = robot_named("generic").lock(dict.fromkeys(robot_named("generic").joint_names[:3], 0.5))
     pose = robot.forward([0.1, 0.2, 0.3, 0.4])
     assert_proven(ik7.solve(robot, pose))
     assert_proven(ik7.solve(robot, pose.round(5)), "infeasible")

@@ -19,8 +19,8 @@ def two_sum(a: float, b: float) -> tuple[float, float]:
 
 
 @exact_kernel
-def make_semidefinite(flat: Array, start: int, size: int, factor: Array) -> bool:
-    """Make a block symmetric and raise its diagonal by a few ulps, so that it is provably PSD; or return False.
+def make_semidefinite(flat: Array, start: int | np.int64, size: int, factor: Array) -> bool:
+    """Make a block symmetric and raise its diagonal by a few ulps, so that it is provably PSD; or fail.
 
     A Cholesky factorisation with compensated sums that succeeds is exact for a matrix that differs by under
     2 ulp sqrt(X_ii X_jj) an entry, and `size` times that much on the diagonal outweighs the difference.
@@ -67,7 +67,7 @@ def residual_bound(
     v: Array,
     flat: Array,
 ) -> float:
-    """rhs · v, less the most that r = cost - Eᵀv - B*(X) and the errors can amount to. NaN if X is not PSD."""
+    """rhs · v, less the most that r = cost - Eᵀv - B*(X) and the errors can come to. NaN if X is not PSD."""
     sizes, slots, starts, columns, values = blocks
     count = len(cost)
     by_slot, residual = np.zeros((3, len(starts))), np.zeros((3, count + 1))

@@ -60,7 +60,7 @@ def first_obstruction(chain: Chain, q: Array, state: State, held: Array, step: A
 
 @allocating_kernel
 def descend(chain: Chain, cost: Cost, q: Array, state: State, scratch: Scratch) -> float:
-    """Move q to a nearby local minimum on the working set. Returns its cost; infinity if no solution is near."""
+    """Move q to a local minimum on the working set. Returns its cost; infinity if no solution is near."""
     n, held = len(q), scratch.held
     for source in range(len(held)):
         held[source] = 0.0

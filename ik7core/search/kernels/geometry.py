@@ -136,7 +136,7 @@ def linearise(chain: Chain, q: Array, state: State) -> None:
 
 @kernel
 def subtract_curvature(chain: Chain, state: State, row: int, multiplier: float, hessian: Array) -> None:
-    """hessian -= multiplier times the second derivatives of a row, at a point where the pose error is zero."""
+    """hessian -= multiplier times the second derivatives of a row, where the pose error is zero."""
     poses, lever, turning = state.poses, state.levers[row], 3 <= row < POSE_ROWS
     for j in range(len(hessian) if row < POSE_ROWS else chain.bodies[state.working[row]]):
         x, y, z = velocity(poses, j, lever)

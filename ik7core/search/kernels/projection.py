@@ -103,7 +103,7 @@ def project(chain: Chain, q: Array, state: State, scratch: Scratch) -> float:
         if error < _ROUNDING_LEVEL or slow > 4:
             break
         reached = move(chain, q, state, scratch, boldness * error, trial)
-        # The way to a singular solution is a curved valley: return to its floor before judging a step along it.
+        # The way to a singular solution is a curved valley: return to its floor before judging a step.
         for _ in range(3):
             if _ROUNDING_LEVEL * 8 < error < _NEARLY_THERE and reached > 0.5 * error:
                 reached = move(chain, trial, state, scratch, 0.03 * math.sqrt(reached), trial)

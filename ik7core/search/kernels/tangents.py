@@ -13,7 +13,7 @@ _LONGEST_STEP = 0.7
 
 
 @kernel
-def orthogonalise(basis: Array, rank: int, vector: Array, shares: Array) -> float:
+def orthogonalise(basis: Array, rank: int | np.int64, vector: Array, shares: Array) -> float:
     """Take from a vector its parts along basis[:rank], which go to `shares`. Returns the length left."""
     for k in range(rank):
         shares[k] = 0.0
@@ -34,7 +34,7 @@ def orthogonalise(basis: Array, rank: int, vector: Array, shares: Array) -> floa
 
 @allocating_kernel
 def tangent_space(state: State, held: Array, gradient: Array, basis: Array, multipliers: Array) -> int:
-    """Fill `basis`: first the span of the active rows' gradients, whose rank is returned, then its complement.
+    """Fill `basis`: the span of the active rows' gradients, whose rank is returned, then its complement.
 
     `multipliers` are those of least squares, in the order of `held`.
     """
@@ -76,7 +76,7 @@ def tangent_space(state: State, held: Array, gradient: Array, basis: Array, mult
 
 @allocating_kernel
 def newton_step(tangents: Array, gradient: Array, hessian: Array, step: Array) -> float:
-    """The step in the span of `tangents`, with the Hessian made positive there. Returns the slope along it."""
+    """The step in the span of `tangents`, with the Hessian made positive there. Returns its slope."""
     count, n = tangents.shape
     system, size = np.zeros((count, count + 1)), 1e-300
     for a in range(count):

@@ -1,10 +1,11 @@
 """An interior-point method for SDPs without interior, and for dense ones.
 
-At a singular pose the multipliers grow without bound, and the normal equations of the compiled method lose all
-their digits. This one is some ten times slower a step and does not.
+At a singular pose the multipliers grow without bound, and the normal equations of the compiled method lose
+all their digits. This one is some ten times slower a step and does not.
 """
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -42,11 +43,27 @@ class Progress:
 def solve_carefully(sdp: SDP, goal: Goal) -> SDPResult:
     """`goal.resume` may be from this method, or the iterate at which the compiled one stalled."""
     deadline, scale = clock() + goal.seconds, float(np.abs(sdp.cost).max()) or 1.0
-    now = _start(sdp, goal.resume, scale)
-    reduced = now.reduced
+    earlier = goal.resume.state if goal.resume else None
+    reduced = earlier.reduced if isinstance(earlier, Progress) else Reduced(sdp)
     if reduced.ray is not None:
         return SDPResult(SDPStatus.INFEASIBLE, None, reduced.ray, np.zeros(len(sdp.blocks.slots)))
+    best, best_bound = SDPResult(SDPStatus.FAILED), -math.inf
+    # An iterate that overflows ends its attempt, and is not the best.
+    with np.errstate(all="ignore"):
+        for start in _starts(sdp, reduced, goal.resume, scale):
+            result, bound, stuck = _iterate(sdp, goal, start, scale, deadline)
+            if not stuck:
+                return result
+            if bound > best_bound:
+                best, best_bound = result, bound
+    return best
 
+
+def _iterate(
+    sdp: SDP, goal: Goal, now: Progress, scale: float, deadline: float
+) -> tuple[SDPResult, float, bool]:
+    """The last moments with the best multipliers, their bound, and whether another start might do better."""
+    reduced = now.reduced
     best: tuple[Array | None, Array | None] = (None, None)
     best_bound, idle = -math.inf, 0
     while True:
@@ -63,7 +80,8 @@ def solve_carefully(sdp: SDP, goal: Goal) -> SDPResult:
                 scalings, z, share = step(reduced.groups, now.scalings, now.z, residual, now.gap)
                 now = Progress(reduced, scalings, z, now.infeasibility * (1 - share), now.iterations + 1)
                 continue
-        return SDPResult(status or SDPStatus.INACCURATE, y, *best, now.iterations, state=now)
+        result = SDPResult(status or SDPStatus.INACCURATE, y, *best, now.iterations, state=now)
+        return result, best_bound, status is None and not now.gap < 1e-5 * scale
 
 
 def _judge(
@@ -78,19 +96,20 @@ def _judge(
         return SDPStatus.SOLVED
     if goal.may_give_up and spread < _GIVE_UP_SHARE * min(goal.enough - value, scale):
         return SDPStatus.TOO_LOW
-    # A bound above the cost is the mark of the shift: the shifted SDP is solved, and no step gains more.
+    # A bound above the cost is the shift's mark: the shifted SDP is solved, and no step gains more.
     return SDPStatus.INACCURATE if now.gap < min(0.05 * (bound - value), 1e-6 * scale) else None
 
 
-def _start(sdp: SDP, earlier: SDPResult | None, scale: float) -> Progress:
+def _starts(sdp: SDP, reduced: Reduced, earlier: SDPResult | None, scale: float) -> Iterator[Progress]:
     if earlier and isinstance(earlier.state, Progress):
-        return earlier.state
-    reduced = Reduced(sdp)
-    if earlier and earlier.moments is not None and earlier.block_multipliers is not None:
+        yield earlier.state
+    elif earlier and earlier.moments is not None and earlier.block_multipliers is not None:
         with suppress(np.linalg.LinAlgError):
-            return _take_over(sdp, reduced, earlier.moments, earlier.block_multipliers)
+            yield _take_over(sdp, reduced, earlier.moments, earlier.block_multipliers)
     identities = [np.tile(np.eye(group.size), (group.count, 1, 1)) for group in reduced.groups]
-    return Progress(reduced, [Scaling.of(scale * one, one) for one in identities], np.zeros(reduced.dimension), 1.0)
+    yield Progress(
+        reduced, [Scaling.of(scale * one, one) for one in identities], np.zeros(reduced.dimension), 1.0
+    )
 
 
 def _take_over(sdp: SDP, reduced: Reduced, y: Array, x: Array) -> Progress:
@@ -99,4 +118,6 @@ def _take_over(sdp: SDP, reduced: Reduced, y: Array, x: Array) -> Progress:
     lift = _RECENTRING * (x @ s) / sdp.blocks.sizes.sum()
     scalings = [Scaling.of(group.part(x), group.part(s)) for group in reduced.groups]
     distance = max(float(np.abs(group.at(z) - group.part(s)).max()) for group in reduced.groups)
-    return Progress(reduced, [Scaling(at.left, np.sqrt(at.diagonal**2 + lift)) for at in scalings], z, distance)
+    return Progress(
+        reduced, [Scaling(at.left, np.sqrt(at.diagonal**2 + lift)) for at in scalings], z, distance
+    )

@@ -52,7 +52,8 @@ class Group:
         half = (self._basis.reshape(count, -1, size) @ left).reshape(count, dimension, size, size)
         whole = (half.mT.reshape(count, -1, size) @ left).reshape(count, dimension, size * size)
         triangles = whole.take(self._rows * size + self._columns, axis=2) * self._weights
-        return triangles.transpose(1, 0, 2).reshape(dimension, self.packed_length)
+        rows: Array = triangles.transpose(1, 0, 2).reshape(dimension, self.packed_length)
+        return rows
 
 
 class Reduced:
@@ -96,7 +97,7 @@ class Reduced:
         return flat
 
     def complete(self, flat: Array) -> tuple[Array, Array, float]:
-        """For multipliers X: the best v, the dual residual in z, and the bound if the SDP's numbers were exact."""
+        """For multipliers X: the best v, the dual residual in z, and the bound before any allowance."""
         sdp = self._sdp
         rest = sdp.cost - self._adjoint @ flat
         v = self._inverse @ rest

@@ -18,7 +18,7 @@ _STEP_SHARE = 0.95
 
 @dataclass(frozen=True)
 class Scaling:
-    """For one group of blocks: X = left D leftᵀ and S = right D rightᵀ, with right = left⁻ᵀ and D diagonal."""
+    """For a group: X = left D leftᵀ and S = right D rightᵀ, with right = left⁻ᵀ and D diagonal."""
 
     left: Array
     diagonal: Array
@@ -72,8 +72,8 @@ def step(
             [group.unpack(part) for group, part in zip(groups, np.split(packed, ends), strict=True)]
             for packed in (aim - slack, slack)
         )
-        reaches = (min(map(Scaling.reach, scalings, parts)) for parts in (dx, ds))
-        return coordinates, dx, ds, *reaches
+        dual, primal = (min(map(Scaling.reach, scalings, parts)) for parts in (dx, ds))
+        return coordinates, dx, ds, dual, primal
 
     _, dx, ds, dual, primal = direction([-scaling.point() for scaling in scalings])
     order = sum(group.count * group.size for group in groups)
@@ -82,5 +82,7 @@ def step(
         [s.aim(mu, x, y) for s, x, y in zip(scalings, dx, ds, strict=True)]
     )
     dual, primal = min(1.0, _STEP_SHARE * dual), min(1.0, _STEP_SHARE * primal)
-    advanced = [scaling.advanced(dual * x, primal * s) for scaling, x, s in zip(scalings, dx, ds, strict=True)]
+    advanced = [
+        scaling.advanced(dual * x, primal * s) for scaling, x, s in zip(scalings, dx, ds, strict=True)
+    ]
     return advanced, z + primal * projector.solve(coordinates), primal

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -70,18 +71,19 @@ def _analyse(key: _Key) -> Sparsity:
     sides = sizes.astype(np.float64)
     scalar_operations = np.diff(block_slots) @ sides**2 + (np.diff(block_terms).astype(np.float64) ** 2).sum()
     return Sparsity(
-        Forms(sizes, *_unsigned(slots, term_slots, columns), np.empty(0)),
+        Forms(sizes, _unsigned(slots), _unsigned(term_slots), _unsigned(columns), np.empty(0)),
         Structure(
             clique_starts,
             np.searchsorted(clique_starts, firsts, side="right") - 1,
-            *_unsigned(
-                block_slots, starts, slot_entries, np.array([entry_rows, entry_columns, slots[by_slot]])
-            ),
+            _unsigned(block_slots),
+            _unsigned(starts),
+            _unsigned(slot_entries),
+            _unsigned(np.array([entry_rows, entry_columns, slots[by_slot]])),
         ),
         float((sides**4).sum() + 8 * scalar_operations + (np.diff(clique_starts) ** 3.0).sum() / 3),
         bool(np.bincount(columns, minlength=key.variables).all()),
     )
 
 
-def _unsigned(*arrays: Indices) -> list[Indices]:
-    return [array.astype(np.uint64) for array in arrays]  # type: ignore[misc]
+def _unsigned(indices: Indices) -> Indices:
+    return cast(Indices, indices.astype(np.uint64))

@@ -14,7 +14,7 @@ _users = 0
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The setting belongs to the whole process, so the first to enter sets it and the last to leave restores it."""
+    """The setting is the whole process's: the first to enter sets it, and the last to leave restores it."""
     global _users
     with _lock:
         if not _users:

@@ -1,7 +1,7 @@
 """The default relaxation. docs/method.md derives it."""
 
-from ik7_relaxations.half_angle.ladder import ladder_of
 from ik7_relaxations.half_angle.cliques import Joints
+from ik7_relaxations.half_angle.ladder import ladder_of
 from ik7_relaxations.half_angle.layout import layout_of
 from ik7_relaxations.half_angle.loop import loop_of
 from ik7core import Relaxation, UnsupportedError

@@ -66,7 +66,8 @@ def layout_of(joint_count: int, starts: Joints) -> Layout:
     cuts, cliques = _cuts(joint_count, starts), cliques_of(joint_count, starts)
     products = [product for cut in cuts for product in cut.products]
     spans, words = [], np.full((2 * len(cuts), cliques.variable_count), -1, np.int64)
-    for number, (cut, arc) in enumerate((cut, arc) for cut in cuts for arc in (cut.first, cut.second)):
+    sides = [(cut, arc) for cut in cuts for arc in (cut.first, cut.second)]
+    for number, (cut, arc) in enumerate(sides):
         variables = cliques.marginal(cliques.holding(arc)[0], arc)
         words[number, variables] = np.arange(len(variables))[:, None]
         spans.append((arc[0] if arc else 0, len(arc), cut.first_row, len(cut.products)))

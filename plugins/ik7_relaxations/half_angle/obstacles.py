@@ -1,7 +1,7 @@
 """A clearance as more blocks.
 
-A rigid motion acts linearly on (p, 1, |p|²), and a clearance is linear in that vector. So it is multilinear in
-the joints before the body and also, seen from the target, in the joints after it.
+A rigid motion acts linearly on (p, 1, |p|²), and a clearance is linear in that vector. So it is multilinear
+in the joints before the body and also, seen from the target, in the joints after it.
 """
 
 from dataclasses import dataclass

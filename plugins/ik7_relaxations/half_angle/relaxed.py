@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ik7_relaxations.half_angle.cliques import Cliques, Joints, hankel_pattern
 from ik7_relaxations.half_angle.kernels.closure import fill_closure
 from ik7_relaxations.half_angle.kernels.words import CENTRE, COSINE, ONE, SINE, add_products, joint_factors
-from ik7_relaxations.half_angle.cliques import Cliques, Joints, hankel_pattern
 from ik7_relaxations.half_angle.layout import Layout
-from ik7_relaxations.half_angle.skeleton import skeleton_of
 from ik7_relaxations.half_angle.loop import Loop
 from ik7_relaxations.half_angle.obstacles import Clearance, clearance_polynomials, with_clearance
+from ik7_relaxations.half_angle.skeleton import skeleton_of
 from ik7core.plugin import SDP, Array, Blocks, Bound, Indices, Monomial, Problem, Region, Relaxed
 
 _NARROWEST = 1e-8
@@ -32,7 +32,7 @@ class HalfAngleRelaxed(Relaxed):
 
         self._minorant = problem.objective.minorant(box, region.anchor)
         cost_terms, centre_terms = _terms(layout.cliques, tuple(self._minorant.terms))
-        coefficients = list(self._minorant.terms.values())
+        coefficients = [float(value) for value in self._minorant.terms.values()]
         weights = np.array([*coefficients, -1e-14 * math.fsum(map(abs, coefficients))], np.float64)
         cost, centre = np.zeros(len(layout.magnitudes)), np.zeros(len(layout.magnitudes))
         add_products(cost, factors, cost_terms, weights)
@@ -67,7 +67,8 @@ class HalfAngleRelaxed(Relaxed):
 
     def first_moments(self, moments: Array) -> Array:
         turned = (self._layout.means @ moments).view(np.complex128) * np.exp(1j * self._centres)
-        return turned.view(np.float64).reshape(-1, 2)[: self._problem.robot.joint_count]
+        means: Array = turned.view(np.float64).reshape(-1, 2)
+        return means[: self._problem.robot.joint_count]
 
     def moments_of(self, q: Array) -> Array:
         free = self._problem.target.free_angles(self._problem.robot.forward(q))

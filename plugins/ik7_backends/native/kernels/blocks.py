@@ -125,7 +125,7 @@ def longest_step(stack: Array, direction: Array, sizes: Indices, limit: float, s
 
 
 @kernel
-def exchange(flat: Array, stack: Array, sizes: Indices, into_stack: bool) -> None:
+def exchange(flat: Array, stack: Array, sizes: Indices, into_stack: bool | np.bool_) -> None:
     """Copy flat matrices into a stack, or back."""
     position = 0
     for block in range(len(sizes)):

@@ -113,7 +113,8 @@ def judge(stops: Stops, value: float, bound: float, gap: float, violation: float
         return HIGH_ENOUGH
     if spread < stops.accuracy and violation < 1e-7:
         return SOLVED
-    if spread < stops.give_up_share * min(stops.enough - value, 0.1 * stops.scale) and violation < stops.give_up_violation:
+    lack = min(stops.enough - value, 0.1 * stops.scale)
+    if spread < stops.give_up_share * lack and violation < stops.give_up_violation:
         return TOO_LOW
     return STALLED if gap < 1e-3 * stops.accuracy or not math.isfinite(bound) else RUNNING
 
@@ -148,7 +149,8 @@ def centring(stacks: Stacks, sizes: Indices, gap: float, dual: float, primal: fl
     left = gap + dual * total_inner(dx, s, sizes) + primal * total_inner(x, ds, sizes)
     left += dual * primal * total_inner(dx, ds, sizes)
     # Short steps mean that the iterate has left the central path, so they get more centring.
-    return min(1.0, max(1e-3, max(left / gap, 0.0) ** max(1.0, 3 * min(dual, primal))))
+    share: float = max(left / gap, 0.0) ** max(1.0, 3 * min(dual, primal))
+    return min(1.0, max(1e-3, share))
 
 
 @kernel
@@ -170,7 +172,7 @@ def advance(stacks: Stacks, sizes: Indices, iterate: Iterate, vectors: Vectors) 
 def run(
     program: Program, forms: Forms, structure: Structure, iterate: Iterate, stops: Stops, iterations: int
 ) -> tuple[int, int]:
-    """Advance `iterate`, from the centre if its X is zero. Returns why it stopped, and after how many steps."""
+    """Advance `iterate`, from the centre if its X is zero. Returns why it stopped, and the steps taken."""
     sizes, shifts, m, p = forms.sizes, iterate.shifts, len(iterate.y), len(iterate.v)
     system, stacks = make_system(program.equalities, program.rhs, structure.clique_starts), make_stacks(sizes)
     slots = np.zeros(len(structure.slot_terms))

@@ -1,6 +1,7 @@
 """Products, Cholesky factors and triangular solves of small matrices.
 
 A matrix of size n is the corner of an array whose rows and columns are padded with zeros to a multiple of 8.
+A constant argument is written np.int64(0), since numba compiles a function again for each literal.
 """
 
 import math
@@ -35,7 +36,7 @@ def product_strip(
     right: Array,
     depth: int,
     row: int,
-    start: int,
+    start: int | np.int64,
     end: int,
 ) -> None:
     """out = keep out + sign leftᵀ right, in four rows and the columns from start to end."""
@@ -88,7 +89,7 @@ def inner(first: Array, second: Array, size: int) -> float:
 
 @kernel
 def cholesky(matrix: Array, size: int) -> bool:
-    """Overwrite the upper triangle with R, where RᵀR = matrix; or return False if it is not positive definite.
+    """Overwrite the upper triangle with R, where RᵀR = matrix. False if that is not positive definite.
 
     What is left below the diagonal means nothing.
     """

@@ -8,14 +8,14 @@ from ik7_relaxations.half_angle.layout import Arcs
 from ik7core.plugin import Array, Indices, allocating_kernel, kernel
 
 ROUNDING = 2e-14
-"""A bound, relative to the sizes of its two factors, on the error of a product of a dual quaternion's entries.
+"""The most by which a product of a dual quaternion's entries is off, relative to the two factors' sizes.
 
 An arc is a product of at most 14 factors, each right to about an ulp, as are the frames and the target.
 """
 
 
 @kernel
-def add_quaternion_product(out: Array, at: int, p: Array, i: int, q: Array, j: int) -> None:
+def add_quaternion_product(out: Array, at: np.int64, p: Array, i: np.int64, q: Array, j: np.int64) -> None:
     """out[at:at+4] += p[i:i+4] q[j:j+4]"""
     a, b, c, d = p[i], p[i + 1], p[i + 2], p[i + 3]
     w, x, y, z = q[j], q[j + 1], q[j + 2], q[j + 3]

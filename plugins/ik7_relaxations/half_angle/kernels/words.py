@@ -4,21 +4,21 @@ import math
 
 import numpy as np
 
-from ik7core.plugin import Array, Indices, allocating_kernel, kernel
+from ik7core.plugin import Array, Indices, allocating_kernel
 
 ONE, COSINE, SINE, CENTRE = range(4)
 
 
 @allocating_kernel
 def joint_factors(centres: Array, half_widths: Array) -> Array:
-    """For each joint: 1, cos q and sin q as coefficients of (x0², x0 x1, x1²), and moments inside its range."""
+    """For each joint: 1, cos q and sin q in terms of (x0², x0 x1, x1²), and moments inside its range."""
     factors = np.zeros((len(centres), 4, 3))
     for joint in range(len(centres)):
         c, s, rows = math.cos(centres[joint]), math.sin(centres[joint]), factors[joint]
         rows[ONE, 0] = rows[ONE, 2] = 1.0
         rows[COSINE, 0], rows[COSINE, 1], rows[COSINE, 2] = c, -2 * s, -c
         rows[SINE, 0], rows[SINE, 1], rows[SINE, 2] = s, 2 * c, -s
-        # Near the analytic centre of the blocks: 1/2 for a whole turn, else a root of its quadratic condition.
+        # Near the analytic centre of the blocks: 1/2 for a whole turn, else the root of a quadratic.
         most = math.sin(half_widths[joint] / 2) ** 2
         spread = (
             0.5 if most == 1 else 5 * most / (3.5 + 5 * most + math.sqrt((3.5 + 5 * most) ** 2 - 60 * most))
@@ -31,7 +31,7 @@ def joint_factors(centres: Array, half_widths: Array) -> Array:
 def add_products(out: Array, factors: Array, terms: Indices, weights: Array) -> None:
     """Add each term's weight times the product of its factors.
 
-    A term is a clique's first variable, its length, and for each of its joints the joint and a kind of factor.
+    A term is a clique's first variable, its length, and then each of its joints with a kind of factor.
     """
     words = np.zeros(len(out))
     for term in range(len(weights)):
