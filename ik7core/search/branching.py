@@ -6,12 +6,12 @@ from ik7core.model.arrays import Array
 from ik7core.model.box import Box
 
 _NARROWEST = 1e-6
-_MARGIN = 0.2
-"""No part is less than this share of the half-width, so that splitting always gains."""
+_MARGIN = 0.65
+"""No part is less than this share of the half-width: thin slices leave the other part as hard as it was."""
 
 
 def split(box: Box, means: Array, angles: Array, slack: Array) -> tuple[Box, Box] | None:
-    """Split the joint whose first moment is furthest from a point of the circle, at its angle.
+    """Split the joint whose first moment is furthest from a point of the circle, near its angle.
 
     `slack` is what each joint's minorant misses of the cost. None if every range is too narrow to split.
     """
