@@ -62,20 +62,31 @@ def _say_once(message: str) -> None:
     _log.warning(message)
 
 
-class _Waiting(threading.local):
-    """The time that this thread has spent in numba's compiler, or waiting for it."""
+class _Pause(threading.local):
+    """The time that this thread has spent loading or compiling code, or waiting for that."""
 
     seconds = 0.0
-    depth = 0
-    since = 0.0
+    _depth = 0
+    _since = 0.0
+
+    def __enter__(self) -> None:
+        if not self._depth:
+            self._since = time.perf_counter()
+        self._depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self.seconds += time.perf_counter() - self._since
 
 
-_waiting = _Waiting()
+off_the_clock = _Pause()
+"""For `with` around a heavy import, so that the first solve has as long to search as any other."""
 
 
 def clock() -> float:
-    """Seconds from an arbitrary start, without those in which this thread compiled or loaded kernels."""
-    return time.perf_counter() - _waiting.seconds
+    """Seconds from an arbitrary start, without those that this thread spent compiling or `off_the_clock`."""
+    return time.perf_counter() - off_the_clock.seconds
 
 
 @cache
@@ -92,14 +103,10 @@ def _watch_compiler() -> None:
 
     class Stopwatch(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
-            if not _waiting.depth:
-                _waiting.since = time.perf_counter()
-            _waiting.depth += 1
+            off_the_clock.__enter__()
 
         def on_end(self, ended: Any) -> None:
-            _waiting.depth -= 1
-            if not _waiting.depth:
-                _waiting.seconds += time.perf_counter() - _waiting.since
+            off_the_clock.__exit__()
 
     event.register("numba:compile", Announcer())
     event.register("numba:compiler_lock", Stopwatch())

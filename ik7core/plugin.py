@@ -1,7 +1,7 @@
 """The names for plugin authors, beside those in `ik7core`. The built-in plugins use no others."""
 
 from ik7core import algebra
-from ik7core.compiled import allocating_kernel, clock, kernel
+from ik7core.compiled import allocating_kernel, clock, kernel, off_the_clock
 from ik7core.errors import OutOfTimeError, unknown_name
 from ik7core.extras import missing_package
 from ik7core.hookspecs import hookimpl
@@ -53,6 +53,7 @@ __all__ = [
     "kernel",
     "located",
     "missing_package",
+    "off_the_clock",
     "read_text",
     "transforms",
     "unknown_name",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ik7core.compiled import off_the_clock
 from ik7core.interfaces.backend import Goal, SDPResult, SDPStatus
 from ik7core.interfaces.relaxation import Bound, Region, Relaxed
 from ik7core.model.arrays import Array
@@ -97,7 +98,8 @@ def _proven(
         and incumbent.q is not None
         and bound.value < enough <= bound.nominal < bound.value + _ROUNDING_SCALE * abs(ledger.ceiling)
     ):
-        from ik7core.certificates.leaf import exact_bound
+        with off_the_clock:
+            from ik7core.certificates.leaf import exact_bound
 
         exact = exact_bound(ledger.problem, region.box, relaxed.evidence(bound))
         return replace(bound, value=max(bound.value, exact))

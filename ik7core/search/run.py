@@ -2,6 +2,7 @@
 
 import math
 
+from ik7core.compiled import off_the_clock
 from ik7core.model.problem import Problem, Settings
 from ik7core.model.solution import Leaf, Solution
 from ik7core.search.ledger import Ledger
@@ -16,6 +17,7 @@ def search(problem: Problem, settings: Settings, plan: Plan) -> Solution:
         ledger.note("The target is beyond the arm's reach.")
         return ledger.solution(None)
 
-    from ik7core.search.tree import Tree
+    with off_the_clock:
+        from ik7core.search.tree import Tree
 
     return Tree(ledger).grow()

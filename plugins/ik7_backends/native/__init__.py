@@ -4,7 +4,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from ik7core import SDPBackend
-from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock
+from ik7core.plugin import SDP, Goal, SDPResult, SDPStatus, clock, off_the_clock
 
 # Both in numbers of the dense basis, of which the careful method holds a few copies.
 _LARGEST_FALLBACK = 3e7
@@ -17,8 +17,9 @@ class Native(SDPBackend):
     name = "native"
 
     def solve(self, sdp: SDP, goal: Goal) -> SDPResult:
-        from ik7_backends.native.fast import is_fast_result, solve_fast
-        from ik7_backends.native.structure import sparsity_of
+        with off_the_clock:
+            from ik7_backends.native.fast import is_fast_result, solve_fast
+            from ik7_backends.native.structure import sparsity_of
 
         started, sparsity = clock(), sparsity_of(sdp)
         dense_size = sdp.variable_count * len(sdp.blocks.slots)
@@ -30,8 +31,9 @@ class Native(SDPBackend):
                 return result
             goal = replace(goal, resume=result)
 
-        from ik7_backends.native.careful import solve_carefully
-        from ik7_backends.native.threads import one_blas_thread
+        with off_the_clock:
+            from ik7_backends.native.careful import solve_carefully
+            from ik7_backends.native.threads import one_blas_thread
 
         with one_blas_thread() if dense_size < _WORTH_THREADS else nullcontext():
             return solve_carefully(sdp, replace(goal, seconds=goal.seconds - (clock() - started)))
