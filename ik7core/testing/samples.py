@@ -94,6 +94,6 @@ def other_solutions(robot: Robot, pose: Array, count: int) -> list[Array]:
 
 def relative_value(polynomial: Polynomial, q: Array) -> float:
     """A polynomial's size at q, as a share of its largest coefficient."""
-    largest = max(map(abs, polynomial.terms.values()), default=1)
+    largest = max((max(value, -value) for value in polynomial.terms.values()), default=1)
     # Exact coefficients can be too large for a float, so they are divided first.
     return abs(Polynomial({monomial: value / largest for monomial, value in polynomial.terms.items()})(q))
