@@ -58,8 +58,8 @@ class Quotient:
         return [rows @ (table @ weights).reshape(-1, rows.shape[1]).T for rows, table in self._groups]
 
     def combination(self, cofactors: Sequence[Array]) -> Array:
-        """The sum of the equations, each times its cofactor."""
-        total = np.zeros(self._size)
+        """The sum of the equations, each times its cofactor, in the cofactors' precision."""
+        total = np.zeros(self._size, np.result_type(np.float64, *cofactors))
         for (rows, table), factors in zip(self._groups, cofactors, strict=True):
             total += (factors.T @ rows).ravel() @ table
         return total

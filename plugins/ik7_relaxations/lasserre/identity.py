@@ -12,7 +12,7 @@ monomial exceeds 1. So the cost is at least r's constant term, less its other co
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from ik7core.plugin import Array, Bound, Box, Indices, Polynomial, algebra
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+_WIDE: Any = np.longdouble
+"""In doubles, the allowance for rounding alone is 1e-6 at order 3. Any width is sound."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,7 @@ class Localiser:
         middle, half_width = box.middle[joint], box.half_width[joint]
         limit = np.zeros(order.ring.size(1))
         limit[[0, 2 * joint + 1, 2 * joint + 2]] = -math.cos(half_width), math.cos(middle), math.sin(middle)
-        error = 2 * algebra.ROUNDOFF * (8 + abs(middle))
+        error = 2 * algebra.ROUNDOFF * (8 + abs(middle) + 4 * 2**order.order)  # The last is for the products.
         return cls(
             joint, order.limit_basis, order.limit_pattern, order.limit_squares @ order.times(limit), error
         )
@@ -66,32 +69,34 @@ def prove(
     order: Order, localisers: Sequence[Localiser], cost: Polynomial, levels: Array, grams: Sequence[Array]
 ) -> Identity | None:
     """The bound that some Gram matrices give, whatever they are. They aim at the bound levels[0]."""
-    rest = order.ring.rows([cost], 2 * order.order)[0]
-    factors = [_factor(gram) for gram in grams]
-    squares = [factor @ factor.T for factor in factors]
+    # Each squared sine that is replaced doubles a term.
+    doubling, cost_size = 2**order.order, sum(abs(float(value)) for value in cost.terms.values())
+    rest = order.ring.rows([cost], 2 * order.order)[0].astype(_WIDE)
+    lost = 4 * doubling * (len(cost.terms) + 4) * algebra.ROUNDOFF * cost_size
     # The sum of the absolute values of all terms, and the longest chain of roundings that one goes through.
-    terms, chain = sum(abs(float(value)) for value in cost.terms.values()), len(cost.terms) + 20
-    lost = 0.0
-    for each, factor, square in zip(localisers, factors, squares, strict=True):
-        rest -= np.bincount(each.pattern.ravel(), square.ravel()) @ each.slots
+    terms, chain = cost_size, 0
+    factors = [_factor(gram) for gram in grams]
+    for each, factor in zip(localisers, factors, strict=True):
+        by_slot = np.zeros(each.slots.shape[0], _WIDE)
+        np.add.at(by_slot, each.pattern, factor.astype(_WIDE) @ factor.T)
+        rest -= by_slot @ each.slots
         weight = float((np.abs(factor).sum(axis=0) ** 2).sum())
         terms, lost = terms + weight * (1 if each.joint is None else 3), lost + weight * each.error
-        chain = max(chain, len(factor) + _most_alike(each.pattern) + _most_alike(each.slots.indices) + 20)
+        chain = max(chain, len(factor) + _most_alike(each.pattern) + _most_alike(each.slots.indices))
 
-    aimed = rest.copy()
+    aimed = rest.astype(np.float64)
     aimed[0] -= levels[0]
     cofactors = order.quotient.cofactors(aimed)
-    rest -= order.quotient.combination(cofactors)
+    rest -= order.quotient.combination([factor.astype(_WIDE) for factor in cofactors])
     for group, factor in zip(order.equations, cofactors, strict=True):
         sizes = np.abs(factor).sum(axis=1)
         terms, lost = terms + sizes @ np.abs(group.rows).sum(axis=1), lost + sizes @ group.errors
         table = order.ring.products(2 * order.order - group.degree, group.degree)
-        chain = max(chain, len(factor) + _most_alike(table.indices) + 20)
+        chain = max(chain, len(factor) + _most_alike(table.indices))
 
-    # Each squared sine that is replaced doubles a term.
-    lost += 2**order.order * (chain * algebra.ROUNDOFF * terms) + math.fsum(np.abs(rest[1:]).tolist())
-    value = float(rest[0] - lost * (1 + 1e-9))
-    flat = np.concatenate([np.empty(0), *(square.ravel() for square in squares)])
+    lost += doubling * (chain + 20) * float(np.finfo(_WIDE).eps) * terms + float(np.abs(rest[1:]).sum())
+    value = math.nextafter(float(rest[0] - lost * (1 + 1e-9)), -math.inf)
+    flat = np.concatenate([np.empty(0), *((factor @ factor.T).ravel() for factor in factors)])
     return Identity(value, levels, flat, factors, cofactors) if math.isfinite(value) else None
 
 
