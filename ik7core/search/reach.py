@@ -26,14 +26,15 @@ class _Path(NamedTuple):
     last: Array
     """In the target's frame, homogeneous."""
     size: float
-    """The sum of all lengths that enter, which their rounding and the tolerance on rotation scale with."""
+    """The sum of all lengths that enter, which their rounding scales with."""
 
 
 def out_of_reach(problem: Problem) -> dict[str, Any] | None:
     """The evidence that the target is too far away, if it is."""
     path = _shortest_path(problem.robot, type(problem.target))
     distance = math.dist((problem.target.matrix @ path.last).tolist()[:3], path.first)
-    if distance > path.length + POSE_TOLERANCE * (1 + path.size):
+    # A target that is closer than this is left to the search, which reaches it within the tolerance.
+    if distance > path.length + POSE_TOLERANCE / 4 + 1e-13 * path.size:
         return {"method": "reach", "heights": path.heights}
     return None
 

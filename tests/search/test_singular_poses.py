@@ -34,12 +34,12 @@ def stretched(beyond):
     return robot, pose
 
 
-@pytest.mark.parametrize("beyond", [-1e-6, -1e-12, 0, 2e-16, 1e-15, 1e-13])
+@pytest.mark.parametrize("beyond", [-1e-6, -1e-12, 0, 2e-16, 1e-15, 1e-13, 1e-11, 2e-10])
 def test_full_stretch_is_reached_however_its_last_bits_fall(beyond):
     assert_proven(ik7.solve(*stretched(beyond), time_limit=60))
 
 
-@pytest.mark.parametrize("beyond", [1e-8, 1e-6, 1e-3])
+@pytest.mark.parametrize("beyond", [1e-9, 1e-8, 1e-6, 1e-3])
 def test_past_full_stretch_is_infeasible(beyond):
     assert_proven(ik7.solve(*stretched(beyond)), "infeasible")
 

@@ -12,7 +12,8 @@ from ik7core.search.kernels.projection import Scratch, project
 from ik7core.search.kernels.tangents import newton_step, tangent_space
 
 MAX_ROWS = POSE_ROWS + 26
-_REACHED = 1e-11
+_REACHED = 1e-9
+"""A target just outside the workspace leaves an error. The caller holds it against the tolerance."""
 _TOUCHING = 1e-10
 _MAX_STEPS = 60
 
@@ -92,7 +93,7 @@ def descend(chain: Chain, cost: Cost, q: Array, state: State, scratch: Scratch) 
             if obstruction >= 0:
                 held[obstruction], obstruction = 0.0, -1
             # At a singular pose a larger error buys a lower cost, so it must not grow.
-            improved = reached <= max(error, 4e-15) and value_of(cost, trial, circle) < value
+            improved = reached <= max(error * (1 + 1e-4), 4e-15) and value_of(cost, trial, circle) < value
             share /= 3
         if not improved:
             linearise(chain, q, state)
