@@ -14,6 +14,7 @@ from ik7core.model.scene import Clearances
 from ik7core.search.kernels.cost import Cost
 from ik7core.search.kernels.descent import polish
 from ik7core.search.kernels.geometry import Chain
+from ik7core.search.kernels.projection import ROUNDING_LEVEL
 
 _START_COUNT = 512
 _STARTS_AT_ONCE = 6
@@ -32,6 +33,20 @@ class Incumbent:
 
     def polish(self, angles: Array) -> bool:
         """Run a local solve from each row of angles. Returns whether the incumbent improved."""
+        return self._polish(self._chain, angles, _WORTH_TAKING)
+
+    def polish_nearly(self, angles: Array, worth_taking: float) -> bool:
+        """As `polish`, but content with an error above rounding level, though well within the tolerance.
+
+        The last digits of a singular target can break a family of solutions into a few exact ones and many that
+        miss by as little as those digits. No relaxation tells them apart, and the cheapest is a valid answer.
+        """
+        errors = (share * POSE_TOLERANCE / max(1.0, self._chain.length) for share in (1e-4, 1e-2, 0.5))
+        return any(
+            self._polish(self._chain._replace(good_enough=error), angles, worth_taking) for error in errors
+        )
+
+    def _polish(self, chain: Chain, angles: Array, worth_taking: float) -> bool:
         problem = self._problem
         n = problem.robot.joint_count
         starts, costs = np.zeros((len(angles), len(self._chain.lower))), np.empty(len(angles))
@@ -39,9 +54,9 @@ class Incumbent:
         if starts.shape[1] > n:
             for start in starts:
                 start[n:] = problem.target.free_angles(problem.robot.forward(start[:n]))
-        polish(self._chain, self._cost, starts, costs)
+        polish(chain, self._cost, starts, costs)
         for cost, number in sorted(zip(costs.tolist(), range(len(costs)), strict=True)):
-            if not cost < self.cost - _WORTH_TAKING:
+            if not cost < self.cost - worth_taking:
                 break
             if self._accept(problem.box.nearest(starts[number, :n])):
                 return True
@@ -70,7 +85,13 @@ class Incumbent:
 def chain_of(problem: Problem) -> Chain:
     """The geometry, as the kernels take it. They are compiled for arrays that can be written."""
     limits = _limits(problem.robot, len(problem.target.free_frames), problem.objective.depends_on_turn)
-    return Chain(problem.frames, problem.target.matrix.copy(), *limits, *_obstacle_table(problem.clearances))
+    return Chain(
+        problem.frames,
+        problem.target.matrix.copy(),
+        *limits,
+        *_obstacle_table(problem.clearances),
+        ROUNDING_LEVEL,
+    )
 
 
 @lru_cache(maxsize=16)

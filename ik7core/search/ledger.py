@@ -24,7 +24,8 @@ class Ledger:
         self.leaves: list[Leaf] = []
         self.notes = list(plan.notes)
         self.floor, highest = problem.objective.extent(problem.box)
-        self.ceiling = highest + 0.01 * (highest - self.floor + abs(highest)) + 1e-3
+        self.span = highest - self.floor
+        self.ceiling = highest + 0.01 * (self.span + abs(highest)) + 1e-3
         """No angles cost this much, so such a bound proves that there are none."""
         self.relaxations = 0
         self._largest_block = self._variables = 0

@@ -15,8 +15,7 @@ from ik7core.search.incumbent import Incumbent
 from ik7core.search.ledger import Ledger
 
 _MAX_CALLS = 6
-_ROUNDING_SCALE = 1e-3
-"""As a share of the costs: a larger loss is not rounding, and exact arithmetic would not win it back."""
+_NEARLY_A_POINT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,74 +32,103 @@ class Node:
         return Leaf(self.region.box, self.bound, evidence)
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    node: Node
-    """With the better of its old bound and the new one."""
-    means: Array
-    """The relaxation's (cos q, sin q); zeros if the backend gave none."""
-    inaccurate: bool
-    """Whether it was the backend, and not the relaxation, that fell short."""
+class Attempt:
+    """The work on one relaxation of a node: run the backend, polish what it suggests, and recompute its bound."""
 
+    def __init__(self, node: Node, relaxed: Relaxed, incumbent: Incumbent, ledger: Ledger) -> None:
+        self.node = node
+        """With the best bound so far."""
+        self.means = np.zeros((ledger.problem.robot.joint_count, 2))
+        """The relaxation's (cos q, sin q); zeros if the backend gave none."""
+        self._relaxed, self._incumbent, self._ledger = relaxed, incumbent, ledger
+        self._result: SDPResult | None = None
+        self._value, self._bound = math.inf, -math.inf
 
-def bound_node(
-    node: Node, relaxed: Relaxed, may_give_up: bool, incumbent: Incumbent, ledger: Ledger
-) -> Outcome:
-    """Run the backend until it is clear whether the relaxation closes the node. Polish what it suggests."""
-    means, value, result = np.zeros((ledger.problem.robot.joint_count, 2)), math.inf, None
-    goal = Goal(ledger.settings.gap / 20, enough=ledger.enough(incumbent), may_give_up=may_give_up)
-    for calls_left in reversed(range(_MAX_CALLS)):
-        seconds = max(ledger.seconds_left, 1e-3)
-        result = ledger.plan.run_backend(
-            relaxed.sdp, Goal(goal.accuracy, seconds, goal.enough, goal.may_give_up, result)
-        )
-        ledger.charge("sdp")
-        stopped_early = result.status == SDPStatus.HIGH_ENOUGH
-        if not stopped_early and (moments := usable(result.moments, relaxed.sdp.variable_count)) is not None:
-            means, value = relaxed.first_moments(moments), float(relaxed.sdp.cost @ moments)
-            starts = np.array([np.arctan2(means[:, 1], means[:, 0]), *relaxed.candidates(moments)])
-            gave_up = result.status == SDPStatus.TOO_LOW
-            improved = incumbent.polish(starts) or (gave_up and incumbent.explore())
-            ledger.charge("polish")
-            if improved and gave_up and calls_left:
-                goal = replace(goal, enough=ledger.enough(incumbent))
+    @property
+    def shortfall(self) -> float:
+        """What the bound lacks to close the node."""
+        return self._ledger.enough(self._incumbent) - self.node.bound
+
+    @property
+    def angles(self) -> Array:
+        return np.arctan2(self.means[:, 1], self.means[:, 0])
+
+    @property
+    def blur(self) -> float:
+        """How far the moments are from those of a single point."""
+        return float(1 - np.hypot(*self.means.T).min())
+
+    @property
+    def gave_up(self) -> bool:
+        return self._result is not None and self._result.status == SDPStatus.TOO_LOW
+
+    @property
+    def inaccurate(self) -> bool:
+        """Whether it was the backend, and not the relaxation, that fell short."""
+        solved = self._result is not None and self._result.status == SDPStatus.SOLVED
+        lack = self._ledger.enough(self._incumbent) - self._bound
+        return not ((solved or self.gave_up) and abs(self._value - self._bound) < lack / 2)
+
+    def run(self, may_give_up: bool) -> None:
+        """Go on until it is clear whether the relaxation closes the node."""
+        ledger, stop_early = self._ledger, True
+        for calls_left in reversed(range(_MAX_CALLS)):
+            enough = ledger.enough(self._incumbent) if stop_early else math.inf
+            seconds = max(ledger.seconds_left, 1e-3)
+            goal = Goal(ledger.settings.gap / 20, seconds, enough, may_give_up and stop_early, self._result)
+            self._result = result = ledger.plan.run_backend(self._relaxed.sdp, goal)
+            ledger.charge("sdp")
+            if (
+                result.status != SDPStatus.HIGH_ENOUGH
+                and self._extract(result)
+                and self.gave_up
+                and calls_left
+            ):
                 continue
-        bound = _proven(relaxed, result, node.region, incumbent, ledger)
-        ledger.charge("bound")
+            self._prove(result)
+            if self.shortfall <= 0:
+                return
+            if result.status != SDPStatus.HIGH_ENOUGH or not stop_early:
+                break
+            # The backend's own estimate of the bound was too hopeful.
+            stop_early = False
+        if result.message:
+            ledger.note(f"The backend said: {result.message}")
+        if not self.gave_up:
+            self._look_harder(result)
+
+    def _extract(self, result: SDPResult) -> bool:
+        """Returns whether the incumbent improved."""
+        relaxed, incumbent = self._relaxed, self._incumbent
+        if (moments := usable(result.moments, relaxed.sdp.variable_count)) is None:
+            return False
+        self.means, self._value = relaxed.first_moments(moments), float(relaxed.sdp.cost @ moments)
+        improved = incumbent.polish(np.array([self.angles, *relaxed.candidates(moments)]))
+        improved = improved or (self.gave_up and incumbent.explore())
+        self._ledger.charge("polish")
+        return improved
+
+    def _prove(self, result: SDPResult) -> None:
+        node, enough = self.node, self._ledger.enough(self._incumbent)
+        bound = self._relaxed.bound(result, enough)
+        # Infeasibility keeps its allowances: they are what protects a target that is rounded in the last bit.
+        if bound and self._incumbent.q is not None and bound.value < enough <= bound.nominal:
+            with off_the_clock:
+                from ik7core.certificates.leaf import exact_bound
+
+            exact = exact_bound(self._ledger.problem, node.region.box, self._relaxed.evidence(bound))
+            bound = replace(bound, value=max(bound.value, exact))
+        self._bound = bound.value if bound else -math.inf
         if bound and bound.value > node.bound:
-            node = Node(node.region, node.rung, bound.value, (relaxed, bound))
-        if node.bound >= ledger.enough(incumbent):
-            return Outcome(node, means, inaccurate=False)
-        if not stopped_early or goal.enough == math.inf:
-            break
-        # The backend's own estimate of the bound was too hopeful.
-        goal = replace(goal, enough=math.inf, may_give_up=False)
+            self.node = Node(node.region, node.rung, bound.value, (self._relaxed, bound))
+        self._ledger.charge("bound")
 
-    assert result is not None
-    if result.status != SDPStatus.TOO_LOW:
-        incumbent.explore()
-        ledger.charge("polish")
-    if result.message:
-        ledger.note(f"The backend said: {result.message}")
-    # A true solution of the SDP has a bound that is nearer to its cost than to what was needed.
-    consistent = bound is not None and abs(value - bound.value) < (ledger.enough(incumbent) - bound.value) / 2
-    return Outcome(node, means, not (consistent and result.status in (SDPStatus.SOLVED, SDPStatus.TOO_LOW)))
-
-
-def _proven(
-    relaxed: Relaxed, result: SDPResult, region: Region, incumbent: Incumbent, ledger: Ledger
-) -> Bound | None:
-    enough = ledger.enough(incumbent)
-    bound = relaxed.bound(result, enough)
-    # Infeasibility keeps its allowances: they are what protects a target that is rounded in the last bit.
-    if (
-        bound
-        and incumbent.q is not None
-        and bound.value < enough <= bound.nominal < bound.value + _ROUNDING_SCALE * abs(ledger.ceiling)
-    ):
-        with off_the_clock:
-            from ik7core.certificates.leaf import exact_bound
-
-        exact = exact_bound(ledger.problem, region.box, relaxed.evidence(bound))
-        return replace(bound, value=max(bound.value, exact))
-    return bound
+    def _look_harder(self, result: SDPResult) -> None:
+        incumbent, improved = self._incumbent, self._incumbent.explore()
+        if self.shortfall > 0 and self.blur < _NEARLY_A_POINT:
+            improved |= incumbent.polish_nearly(
+                self.angles[None], self.shortfall / 2 if incumbent.q is not None else 0
+            )
+        self._ledger.charge("polish")
+        if improved and self.shortfall > 0:
+            self._prove(result)

@@ -15,13 +15,15 @@ from ik7core.model.solution import Solution
 from ik7core.search import branching
 from ik7core.search.incumbent import Incumbent
 from ik7core.search.ledger import Ledger
-from ik7core.search.node import Node, bound_node
+from ik7core.search.node import Attempt, Node
 
 _MAX_SETBACKS = 8
 """How many SDPs may end inaccurate or failed before the search stops: by then more would only burn time."""
 
 _TOUCHING = 1e-6
 _POINT_LIKE = 1e-7
+_SUSPICIOUS = 10
+"""A shortfall of this many times what the blur of the moments could explain."""
 _SLACK_SHARE = 0.15
 """The share of a node's shortfall from which one joint's minorant takes the blame for it."""
 
@@ -85,26 +87,35 @@ class Tree:
         ledger.count(relaxed.sdp)
         ledger.charge("relax")
 
-        node = Node(region, node.rung, node.bound, node.proof)
-        outcome = bound_node(node, relaxed, can_tighten or settings.branch, incumbent, ledger)
-        node, means, shortfall = outcome.node, outcome.means, ledger.enough(incumbent) - outcome.node.bound
-        if shortfall <= 0:
-            return node, []
+        attempt = Attempt(Node(region, node.rung, node.bound, node.proof), relaxed, incumbent, ledger)
+        attempt.run(may_give_up=can_tighten or settings.branch)
+        if attempt.shortfall <= 0:
+            return attempt.node, []
 
-        angles = region.box.nearest(np.arctan2(means[:, 1], means[:, 0]))
+        angles = region.box.nearest(attempt.angles)
         informed = self._informed(self._informed(region, angles), incumbent.q)
-        node = replace(node, region=informed)
         moved = (
             self._problem.objective.depends_on_turn and informed.anchor is incumbent.q is not region.anchor
         )
         if moved or len(informed.clearances) > len(region.clearances):
-            return node, [node]
-        slack = self._problem.objective.slack(region.box, region.anchor, means)
+            return attempt.node, [replace(attempt.node, region=informed)]
+        slack = self._problem.objective.slack(region.box, region.anchor, attempt.means)
+        coarse_minorant = float(slack.max()) > _SLACK_SHARE * attempt.shortfall
+        if (
+            attempt.gave_up
+            and not coarse_minorant
+            and attempt.shortfall > _SUSPICIOUS * attempt.blur * ledger.span
+        ):
+            # A cheap point that polishing cannot reach misses by very little. Only accuracy can rule it out.
+            attempt.run(may_give_up=False)
+            if attempt.shortfall <= 0:
+                return attempt.node, []
         # Where the moments are those of a single point, only rounding can stand between bound and cost.
-        sharp = np.hypot(*means.T).min() > 1 - _POINT_LIKE and slack.max() < _SLACK_SHARE * shortfall
-        self._setbacks += bool(outcome.inaccurate or sharp)
+        self._setbacks += attempt.inaccurate or (attempt.blur < _POINT_LIKE and not coarse_minorant)
+
+        node, means = replace(attempt.node, region=informed), attempt.means
         # No level makes up for what the minorant misses; a smaller box does.
-        if can_tighten and not (settings.branch and slack.max() > _SLACK_SHARE * shortfall):
+        if can_tighten and not (settings.branch and coarse_minorant):
             return node, [replace(node, rung=node.rung + 1)]
         if settings.branch and (boxes := branching.split(region.box, means, angles, slack)):
             return node, [replace(node, region=replace(informed, box=box)) for box in boxes]

@@ -93,7 +93,10 @@ def descend(chain: Chain, cost: Cost, q: Array, state: State, scratch: Scratch) 
             if obstruction >= 0:
                 held[obstruction], obstruction = 0.0, -1
             # At a singular pose a larger error buys a lower cost, so it must not grow.
-            improved = reached <= max(error * (1 + 1e-4), 4e-15) and value_of(cost, trial, circle) < value
+            improved = (
+                reached <= max(error * (1 + 1e-4), 4e-15, chain.good_enough)
+                and value_of(cost, trial, circle) < value
+            )
             share /= 3
         if not improved:
             linearise(chain, q, state)

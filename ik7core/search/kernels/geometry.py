@@ -25,6 +25,8 @@ class Chain(NamedTuple):
     """For each clearance, the number of joints before its body."""
     shapes: Array
     """For each clearance: the body's center, the obstacle's point and normal, and the margin."""
+    good_enough: float
+    """The error at which a projection stops."""
 
 
 class State(NamedTuple):

@@ -7,7 +7,7 @@ from ik7core.compiled import kernel
 from ik7core.model.arrays import Array
 from ik7core.search.kernels.geometry import POSE_ROWS, Chain, State, linearise
 
-_ROUNDING_LEVEL = 4e-16
+ROUNDING_LEVEL = 4e-16
 _NEARLY_THERE = 1e-3
 _MAX_STEPS = 120
 
@@ -100,12 +100,12 @@ def project(chain: Chain, q: Array, state: State, scratch: Scratch) -> float:
     linearise(chain, q, state)
     error, boldness, slow = error_of(state, scratch.held), 0.3, 0
     for _ in range(_MAX_STEPS):
-        if error < _ROUNDING_LEVEL or slow > 4:
+        if error < chain.good_enough or slow > 4:
             break
         reached = move(chain, q, state, scratch, boldness * error, trial)
         # The way to a singular solution is a curved valley: return to its floor before judging a step.
         for _ in range(3):
-            if _ROUNDING_LEVEL * 8 < error < _NEARLY_THERE and reached > 0.5 * error:
+            if ROUNDING_LEVEL * 8 < error < _NEARLY_THERE and reached > 0.5 * error:
                 reached = move(chain, trial, state, scratch, 0.03 * math.sqrt(reached), trial)
         slow = slow + 1 if reached > 0.93 * error else 0
         if reached < error:
@@ -114,7 +114,7 @@ def project(chain: Chain, q: Array, state: State, scratch: Scratch) -> float:
                 q[j] = trial[j]
             continue
         linearise(chain, q, state)
-        if error < 8 * _ROUNDING_LEVEL:
+        if error < 8 * ROUNDING_LEVEL:
             break
         # Near a singularity the step must be damped like the root of the error.
         boldness *= 3 + error**-0.15

@@ -22,6 +22,8 @@ _GIVE_UP_SHARE = 0.08
 """Under the 1/8 that the blocks' shift alone can cause at a very singular pose."""
 _FEASIBLE = 1e-9
 _RECENTRING = 30
+_LIKELY_ERROR = 0.1
+"""The share of the equalities' error bounds to expect. The search can have the bound computed exactly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +71,11 @@ def _iterate(
     while True:
         flat = reduced.flatten([scaling.multipliers() for scaling in now.scalings])
         v, residual, bound = reduced.complete(flat)
+        bound -= _LIKELY_ERROR * float(np.abs(v) @ sdp.equality_errors)
         y, idle = reduced.moments(now.z), idle + 1
         if bound > best_bound:
             best, best_bound, idle = (v, flat), bound, 0
-        status = _judge(sdp, goal, now, float(sdp.cost @ y), v, bound, scale)
+        status = _judge(sdp, goal, now, float(sdp.cost @ y), bound, scale)
         if status is None and clock() > deadline:
             status = SDPStatus.LIMIT
         if status is None and idle <= _PATIENCE and now.iterations < _MAX_ITERATIONS:
@@ -84,10 +87,8 @@ def _iterate(
         return result, best_bound, status is None and not now.gap < 1e-5 * scale
 
 
-def _judge(
-    sdp: SDP, goal: Goal, now: Progress, value: float, v: Array, bound: float, scale: float
-) -> SDPStatus | None:
-    if bound - float(np.abs(v) @ sdp.equality_errors) >= goal.enough:
+def _judge(sdp: SDP, goal: Goal, now: Progress, value: float, bound: float, scale: float) -> SDPStatus | None:
+    if bound >= goal.enough:
         return SDPStatus.HIGH_ENOUGH
     if now.infeasibility > _FEASIBLE:
         return None
