@@ -13,7 +13,7 @@ from ik7core.model.robot import Robot
 
 
 class Kinematics(Part):
-    """Reads one format of robot description. Only `load` must be written: the rest follows from the frames."""
+    """Reads one format of robot description. Only `load` must be written; the rest has defaults."""
 
     role = "kinematics"
     suffixes: ClassVar[tuple[str, ...]] = ()

@@ -4,7 +4,7 @@ from abc import ABC
 from typing import ClassVar
 
 
-class Part(ABC):  # noqa: B024
+class Part(ABC):
     """One replaceable stage of a pipeline.
 
     The first line of a subclass's docstring is what `ik7 plugins` shows. Its constructor's arguments are its

@@ -27,6 +27,8 @@ class Incumbent:
     def __init__(self, problem: Problem) -> None:
         self.q: Array | None = None
         self.cost = math.inf
+        self.nearly = False
+        """Whether q is from `polish_nearly`."""
         self.errors: tuple[float, float] | tuple[None, None] = (None, None)
         self._problem, self._starts_used = problem, 0
         self._chain, self._cost = chain_of(problem), cost_of(problem.objective)
@@ -59,6 +61,7 @@ class Incumbent:
             if not cost < self.cost - worth_taking:
                 break
             if self._accept(problem.box.nearest(starts[number, :n])):
+                self.nearly = chain is not self._chain
                 return True
         return False
 

@@ -69,6 +69,11 @@ class Ledger:
             q, cost, errors, bound = incumbent.q, incumbent.cost, incumbent.errors, min(bound, incumbent.cost)
             closed = cost - bound + 2e-15 * abs(cost) <= 0.999 * self.settings.gap
             status = Status.OPTIMAL if closed else Status.FEASIBLE
+            if incumbent.nearly:
+                self.note(
+                    "The target is singular. These angles reach it within the tolerance, not to the last digit, "
+                    "and may cost less than any that reach it exactly."
+                )
         return Solution(
             status,
             q,

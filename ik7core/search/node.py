@@ -124,10 +124,11 @@ class Attempt:
         self._ledger.charge("bound")
 
     def _look_harder(self, result: SDPResult) -> None:
-        incumbent, improved = self._incumbent, self._incumbent.explore()
+        incumbent = self._incumbent
+        improved = incumbent.explore()
         if self.shortfall > 0 and self.blur < _NEARLY_A_POINT:
             improved |= incumbent.polish_nearly(
-                self.angles[None], self.shortfall / 2 if incumbent.q is not None else 0
+                self.angles[None], 0.0 if incumbent.q is None else self.shortfall / 2
             )
         self._ledger.charge("polish")
         if improved and self.shortfall > 0:

@@ -21,7 +21,7 @@ _MAX_SETBACKS = 8
 """How many SDPs may end inaccurate or failed before the search stops: by then more would only burn time."""
 
 _TOUCHING = 1e-6
-_POINT_LIKE = 1e-7
+_POINT_LIKE = 1e-5
 _SUSPICIOUS = 10
 """A shortfall of this many times what the blur of the moments could explain."""
 _SLACK_SHARE = 0.15

@@ -65,7 +65,8 @@ def test_a_joint_whose_limits_are_equal_stays_there():
 
 
 def test_a_gap_below_rounding_ends_feasible_without_using_up_the_time():
-    solution = ik7.solve(*stretched(0), gap=1e-13, time_limit=600)
+    robot = robot_named("generic")
+    solution = ik7.solve(robot, robot.forward(np.full(7, 0.5)), gap=1e-16, time_limit=600)
     assert solution.status == "feasible"
     assert solution.cost - solution.lower_bound < 1e-5
     assert "accurately" in solution.notes[-1]
@@ -77,3 +78,17 @@ def test_a_solution_at_the_end_of_a_long_flat_valley_is_found():
     solution = ik7.solve(robot, target, time_limit=60)
     assert np.degrees(solution.q[3:5]) == pytest.approx([-4, 90], abs=0.1)
     assert solution.cost - solution.lower_bound < 1e-2
+
+
+@pytest.mark.parametrize(
+    ("degrees", "decimals", "status"),
+    [
+        ([165, 0, 150, 0, 60, -120, -175], 12, "optimal"),
+        ([170, -120, 90, 90, 0, 0, -135], 10, "optimal"),
+        ([-120, -120, -90, 120, 0, -90, -90], 5, "infeasible"),
+        ([-90, 90, -90, -120, 135, -120, -175], 8, "infeasible"),
+    ],
+)
+def test_singular_poses_with_rounded_digits_are_decided(degrees, decimals, status):
+    robot = robot_named("iiwa")
+    assert_proven(ik7.solve(robot, robot.forward(np.radians(degrees)).round(decimals)), status)
