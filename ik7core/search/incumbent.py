@@ -40,8 +40,8 @@ class Incumbent:
     def polish_nearly(self, angles: Array, worth_taking: float) -> bool:
         """As `polish`, but content with an error above rounding level, though well within the tolerance.
 
-        The last digits of a singular target can break a family of solutions into a few exact ones and many that
-        miss by as little as those digits. No relaxation tells them apart, and the cheapest is a valid answer.
+        The last digits of a singular target can break a family of solutions into a few exact ones and many
+        that miss by about as little. No relaxation tells them apart, and the cheapest is a valid answer.
         """
         errors = (share * POSE_TOLERANCE / max(1.0, self._chain.length) for share in (1e-4, 1e-2, 0.5))
         return any(

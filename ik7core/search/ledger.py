@@ -71,8 +71,8 @@ class Ledger:
             status = Status.OPTIMAL if closed else Status.FEASIBLE
             if incumbent.nearly:
                 self.note(
-                    "The target is singular. These angles reach it within the tolerance, not to the last digit, "
-                    "and may cost less than any that reach it exactly."
+                    "The target is singular. These angles reach it within the tolerance, not to the last "
+                    "digit, and may cost less than any that reach it exactly."
                 )
         return Solution(
             status,

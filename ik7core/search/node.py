@@ -33,7 +33,7 @@ class Node:
 
 
 class Attempt:
-    """The work on one relaxation of a node: run the backend, polish what it suggests, and recompute its bound."""
+    """The work on one relaxation: run the backend, polish what it suggests, and recompute its bound."""
 
     def __init__(self, node: Node, relaxed: Relaxed, incumbent: Incumbent, ledger: Ledger) -> None:
         self.node = node
