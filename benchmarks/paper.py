@@ -1,6 +1,6 @@
 """The measurements of docs/paper.md.
 
-    python benchmarks/paper.py reduced order-1 --poses 20
+    benchmarks/run --here paper reduced order-1 --poses 20
 
 Times are CPU seconds on one thread, with those of an engine's subprocess. Ctrl-C during a solve cuts that
 line of the table short, and it is printed for the poses that were done.

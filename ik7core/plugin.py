@@ -17,6 +17,7 @@ from ik7core.model.equations import Equations
 from ik7core.model.polynomial import Monomial, Polynomial
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Link
+from ik7core.model.target import Target
 from ik7core.reading.sections import Section, located
 from ik7core.reading.text import read_text
 from ik7core.reading.units import AngleUnit, LengthUnit
@@ -46,6 +47,7 @@ __all__ = [
     "SDPResult",
     "SDPStatus",
     "Section",
+    "Target",
     "algebra",
     "allocating_kernel",
     "clock",

@@ -89,23 +89,13 @@ def _half_angle(problem: Problem, evidence: dict[str, Any]) -> dict[str, Any]:
         terms = {tuple(monomial): value for monomial, value in evidence["minorant"]}
         joints = range(problem.robot.joint_count)
         sinusoids = [[terms.get((2 * j,), 0.0), terms.get((2 * j + 1,), 0.0)] for j in joints]
-    blocks = [
-        {"over": block["over"], "factors": _factors(block), "multiplier": block["multiplier"]}
-        for block in evidence["blocks"]
-    ]
     return {
         "method": "half-angle",
         "centres": evidence["centres"],
         "sinusoids": sinusoids,
         "cuts": evidence["cuts"],
-        "blocks": blocks,
+        "blocks": evidence["blocks"],
     }
-
-
-def _factors(block: Mapping[str, Any]) -> list[Any]:
-    """Ranges first, since a clearance takes whichever joints are left."""
-    factors = block["factors"] if "factors" in block else [block["factor"]]
-    return sorted(filter(None, factors), key=lambda factor: "clearance" in factor)
 
 
 def _finite_or_none(value: float) -> float | None:

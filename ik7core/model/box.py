@@ -22,6 +22,8 @@ class Box:
     def __post_init__(self) -> None:
         object.__setattr__(self, "middle", (self.lower + self.upper) / 2)
         object.__setattr__(self, "half_width", (self.upper - self.lower) / 2)
+        for array in (self.lower, self.upper, self.middle, self.half_width):
+            array.setflags(write=False)
 
     def holds(self, q: Array) -> bool:
         return bool(((self.lower <= q) & (q <= self.upper)).all())

@@ -15,6 +15,8 @@ from ik7core.model.polynomial import Monomial, Polynomial, variable_name
 from ik7core.model.travel import sinusoid_below_square
 
 MAX_OBJECTIVE_DEGREE = 4
+_LARGEST_PREFERRED = 1e6
+"""Further out, floats are too coarse for an endless joint to reach a pose."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class Objective(ABC):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "preferred", finite(self.preferred, "preferred").ravel())
+        if np.abs(self.preferred).max(initial=0.0) > _LARGEST_PREFERRED:
+            raise InputError(f"preferred angles up to {_LARGEST_PREFERRED:g} rad in size are supported.")
 
     @property
     @abstractmethod
@@ -91,7 +95,8 @@ class Chordal(WeightedObjective):
         return Polynomial(terms)
 
     def cost(self, q: Array) -> float:
-        return float(4 * self.weights @ np.sin((q - self.preferred) / 2) ** 2)
+        # As a chord, since q - preferred would be rounded where one of them is many turns out.
+        return float(self.weights @ np.abs(np.exp(1j * q) - np.exp(1j * self.preferred)) ** 2)
 
     def extent(self, box: Box) -> tuple[float, float]:
         return 0.0, 4 * math.fsum(self.weights.tolist())

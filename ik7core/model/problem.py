@@ -44,8 +44,8 @@ class Problem:
 
     @property
     def frames(self) -> Array:
-        """The robot's frames, then those of the joints that stand for what the target leaves free."""
-        return np.concatenate([self.robot.frames, self.target.free_frames])
+        """See `Target.extend`."""
+        return self.target.extend(self.robot.frames)
 
     @property
     def box(self) -> Box:
@@ -81,3 +81,5 @@ class Settings:
             raise InputError(f"The time limit must be a positive number of seconds, not {self.time_limit!r}.")
         if self.order is not None and not (isinstance(self.order, Integral) and self.order >= 1):
             raise InputError(f"The order must be a whole number from 1 up, not {self.order!r}.")
+        object.__setattr__(self, "gap", float(self.gap))
+        object.__setattr__(self, "time_limit", self.time_limit and float(self.time_limit))

@@ -1,17 +1,21 @@
 """A serial chain of revolute joints."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ik7core.errors import InputError, unknown_name
+from ik7core.errors import IK7Warning, InputError, unknown_name
 from ik7core.model.arrays import Array, finite, frozen, vector
 from ik7core.model.transforms import rigid, turn_z
+
+_AS_GOOD_AS_INFINITE = 1e9
+_LARGEST_SIZE = 1e5
 
 
 class Link(NamedTuple):
@@ -51,12 +55,15 @@ class Robot:
         frames = finite(self.frames, "The robot's frames")
         if frames.shape != (len(names) + 1, 4, 4):
             raise InputError(f"{len(names)} joints need {len(names) + 1} frames of 4x4, not {frames.shape}.")
-        frames = frozen([rigid(frame, f"Frame {i}")[0] for i, frame in enumerate(frames)], "The frames")
+        frames = frozen([_rigid_frame(frame, i) for i, frame in enumerate(frames)], "The frames")
         lower, upper = frozen(self.lower, "The lower limits"), frozen(self.upper, "The upper limits")
         if lower.shape != (len(names),) or upper.shape != (len(names),):
             raise InputError(f"{len(names)} joints need as many lower and upper limits.")
+        # Files write "no limit" as 1e16, or as the largest float.
+        lower = frozen(np.where(lower <= -_AS_GOOD_AS_INFINITE, -np.inf, lower), "The lower limits")
+        upper = frozen(np.where(upper >= _AS_GOOD_AS_INFINITE, np.inf, upper), "The upper limits")
         for name, low, high in zip(names, lower, upper, strict=True):
-            if not (low <= high and low < np.inf and high > -np.inf):
+            if not (low <= high and low < _AS_GOOD_AS_INFINITE and high > -_AS_GOOD_AS_INFINITE):
                 raise InputError(f"Joint {name!r} has the limits {low:g} and {high:g}, which hold no angle.")
         for attribute, value in (
             ("joint_names", names),
@@ -65,6 +72,16 @@ class Robot:
             ("upper", upper),
         ):
             object.__setattr__(self, attribute, value)
+        if self.size > _LARGEST_SIZE:
+            raise InputError(
+                f"The links of {self.name!r} and its base's offset come to {self.size:.3g} m. Past "
+                f"{_LARGEST_SIZE:g} m, floats cannot hold a pose to 1e-9 m: check the unit and the origin."
+            )
+
+    @cached_property
+    def size(self) -> float:
+        """The sum of the frames' lengths, the base's included. Rounding errors scale with it."""
+        return float(np.linalg.norm(self.frames[:, :3, 3], axis=1).sum())
 
     @property
     def joint_count(self) -> int:
@@ -127,3 +144,11 @@ class Robot:
             links=links,
             locked={**self.locked, name: angle},
         )
+
+
+def _rigid_frame(frame: Array, number: int) -> Array:
+    result, correction = rigid(frame, f"Frame {number}")
+    if correction > 1e-6:
+        message = f"Frame {number} of the robot is not rigid. Its rotation was changed by {correction:.2g}."
+        warnings.warn(message, IK7Warning, stacklevel=5)
+    return result

@@ -1,8 +1,8 @@
 """Obstacles: spheres on the arm that stay clear of spheres and planes in the world."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from ik7core.model.arrays import Array, Indices, unit_vector, vector
 from ik7core.model.robot import Robot
 
 MAX_PAIRS = 100_000
+TOUCHING = 1e-6
+"""The distance, in metres, below which a body and an obstacle count as in contact."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +61,11 @@ class Scene:
 
     def __post_init__(self) -> None:
         for name, kind in (("bodies", Body), ("spheres", Sphere), ("planes", Plane)):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-            if any(type(item) is not kind for item in getattr(self, name)):
-                raise InputError(f"Each of a scene's {name} must be a {kind.__name__}.")
+            given = getattr(self, name)
+            items = tuple(given) if isinstance(given, Iterable) else (None,)
+            if any(type(item) is not kind for item in items):
+                raise InputError(f"A scene's {name} must be a list, each of them a {kind.__name__}.")
+            object.__setattr__(self, name, items)
         obstacles = len(self.spheres) + len(self.planes)
         if obstacles and not self.bodies:
             raise InputError(
@@ -88,6 +92,12 @@ class Clearances:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @cached_property
+    def sizes(self) -> Array:
+        """What each row's rounding error scales with, beside the robot's size."""
+        sizes: Array = np.abs(self.centers).sum(axis=1) + np.abs(self.points).sum(axis=1) + self.margins
+        return sizes
 
     def distances(self, robot: Robot, q: Array) -> Array:
         """How far each pair is from touching, in metres; negative where it overlaps."""

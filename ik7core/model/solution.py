@@ -9,6 +9,7 @@ from typing import Any
 from ik7core.model.arrays import Array
 from ik7core.model.box import Box
 from ik7core.model.problem import POSE_TOLERANCE, Problem
+from ik7core.model.scene import TOUCHING
 
 
 class Status(StrEnum):
@@ -94,7 +95,7 @@ class Solution:
         clearances = self.problem.clearances
         distances = clearances.distances(self.problem.robot, self.q)
         return tuple(
-            name for name, distance in zip(clearances.names, distances, strict=True) if distance < 1e-6
+            name for name, distance in zip(clearances.names, distances, strict=True) if distance < TOUCHING
         )
 
     @property

@@ -34,6 +34,11 @@ class Target(ABC):
         object.__setattr__(self, "matrix", matrix)
         object.__setattr__(self, "correction", correction)
 
+    @classmethod
+    def extend(cls, frames: Array) -> Array:
+        """A robot's frames, then those of the joints that stand for what this kind of target leaves free."""
+        return np.concatenate([frames, cls.free_frames])
+
     def position_error(self, pose: Array) -> float:
         """The distance from a pose's origin to the target's, in metres."""
         return math.dist(pose[:3, 3].tolist(), self.matrix[:3, 3].tolist())

@@ -19,6 +19,7 @@ from ik7core.search.kernels.projection import ROUNDING_LEVEL
 _START_COUNT = 512
 _STARTS_AT_ONCE = 6
 _WORTH_TAKING = 1e-13
+_ULP = 2.0**-52
 
 
 class Incumbent:
@@ -76,10 +77,15 @@ class Incumbent:
         problem = self._problem
         pose, cost = problem.robot.forward(q), problem.objective.cost(q)
         errors = problem.target.position_error(pose), problem.target.rotation_error(pose)
-        if not (cost < self.cost and max(errors) <= POSE_TOLERANCE):
+        # What is computed here is rounded too, and the claim is about the exact values.
+        rounding = (len(q) + 2) * _ULP
+        room = POSE_TOLERANCE - rounding * problem.robot.size
+        if not (cost < self.cost and errors[0] <= room and errors[1] <= POSE_TOLERANCE - 8 * rounding):
             return False
-        if problem.clearances and not problem.clearances.distances(problem.robot, q).min() >= -POSE_TOLERANCE:
-            return False
+        if clearances := problem.clearances:
+            distances = clearances.distances(problem.robot, q) - rounding * clearances.sizes
+            if not distances.min() >= -room:
+                return False
         q.flags.writeable = False
         self.q, self.cost, self.errors = q, cost, errors
         return True

@@ -112,7 +112,8 @@ class Attempt:
         node, enough = self.node, self._ledger.enough(self._incumbent)
         bound = self._relaxed.bound(result, enough)
         # Infeasibility keeps its allowances: they are what protects a target that is rounded in the last bit.
-        if bound and self._incumbent.q is not None and bound.value < enough <= bound.nominal:
+        worth_it = self._incumbent.q is not None and self._ledger.seconds_left > 0
+        if worth_it and bound and bound.value < enough <= bound.nominal:
             with off_the_clock:
                 from ik7core.certificates.leaf import exact_bound
 

@@ -1,10 +1,12 @@
 """The parts that solve one problem."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 from ik7core.errors import EngineError, IK7Error
 from ik7core.interfaces.backend import Goal, SDPBackend, SDPResult
 from ik7core.interfaces.kinematics import Kinematics
+from ik7core.interfaces.part import Part
 from ik7core.interfaces.reducer import IdealReducer
 from ik7core.interfaces.relaxation import Relaxation
 from ik7core.interfaces.sdp import SDP
@@ -12,6 +14,8 @@ from ik7core.model.equations import Equations
 from ik7core.model.problem import Problem
 
 NO_REDUCER = "none"
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -28,17 +32,8 @@ class Plan:
         return {"reducer": reducer, "relaxation": self.relaxation.name, "backend": self.backend.name}
 
     def run_backend(self, sdp: SDP, goal: Goal) -> SDPResult:
-        try:
-            result = self.backend.solve(sdp, goal)
-        except IK7Error:
-            raise
-        except Exception as error:
-            raise EngineError(f"The backend {self.backend.name!r} failed: {error!r}") from error
-        if not isinstance(result, SDPResult):
-            raise EngineError(
-                f"The backend {self.backend.name!r} returned a {type(result).__name__}, not an SDPResult."
-            )
-        return result
+        with Blame(self.backend):
+            return _expect(SDPResult, self.backend.solve(sdp, goal))
 
     def equations(self, problem: Problem, seconds: float) -> Equations | None:
         """The reduced equations, if the relaxation takes any."""
@@ -47,5 +42,27 @@ class Plan:
         if self.kinematics is None:
             equations = Equations.of_chain(problem.robot, problem.target, self.reducer.exact)
         else:
-            equations = self.kinematics.equations(problem, self.reducer.exact)
-        return self.reducer.reduce(equations, seconds)
+            with Blame(self.kinematics):
+                equations = _expect(Equations, self.kinematics.equations(problem, self.reducer.exact))
+        with Blame(self.reducer):
+            return _expect(Equations, self.reducer.reduce(equations, seconds))
+
+
+class Blame:
+    """For `with` around a call to a part: whatever it raises becomes an error of ours that names it."""
+
+    def __init__(self, part: Part) -> None:
+        self._part = part
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, Exception) and not isinstance(error, IK7Error):
+            raise EngineError(f"The {self._part.role} {self._part.name!r} failed: {error!r}") from error
+
+
+def _expect(kind: type[T], value: object) -> T:
+    if not isinstance(value, kind):
+        raise TypeError(f"it returned a {type(value).__name__} in place of {kind.__name__}")
+    return value

@@ -47,13 +47,13 @@ def arm_reach(robot: Robot) -> float:
 
 @lru_cache(maxsize=16)
 def _shortest_path(robot: Robot, target_type: type[Target]) -> _Path:
-    frames = np.concatenate([robot.frames, target_type.free_frames])
+    frames = target_type.extend(robot.frames)
     count = len(frames) - 1
     # The step from point j to point j + 1 is offsets[j] + slopes[j] @ heights.
     offsets, slopes = frames[1:-1, :3, 3], np.zeros((count - 1, 3, count))
     for j in range(count - 1):
         slopes[j, 2, j], slopes[j, :, j + 1] = -1, frames[j + 1, :3, 2]
-    size = float(np.linalg.norm(frames[:, :3, 3], axis=1).sum()) or 1.0
+    size = robot.size or 1.0
 
     # Any heights give a valid bound; reweighted least squares makes it nearly the best.
     heights = np.zeros(count)

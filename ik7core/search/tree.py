@@ -11,16 +11,17 @@ import numpy as np
 from ik7core.errors import OutOfTimeError
 from ik7core.interfaces.relaxation import Hierarchy, Region
 from ik7core.model.arrays import Array
+from ik7core.model.scene import TOUCHING
 from ik7core.model.solution import Solution
 from ik7core.search import branching
 from ik7core.search.incumbent import Incumbent
 from ik7core.search.ledger import Ledger
 from ik7core.search.node import Attempt, Node
+from ik7core.search.plan import Blame
 
 _MAX_SETBACKS = 8
 """How many SDPs may end inaccurate or failed before the search stops: by then more would only burn time."""
 
-_TOUCHING = 1e-6
 _POINT_LIKE = 1e-5
 _SUSPICIOUS = 10
 """A shortfall of this many times what the blur of the moments could explain."""
@@ -56,7 +57,8 @@ class Tree:
     def _prepare(self) -> Hierarchy:
         ledger = self._ledger
         equations = ledger.plan.equations(self._problem, self._seconds_left())
-        hierarchy = ledger.plan.relaxation.prepare(self._problem, equations)
+        with Blame(ledger.plan.relaxation):
+            hierarchy = ledger.plan.relaxation.prepare(self._problem, equations)
         ledger.charge("reduce" if equations else "relax")
         ledger.notes += [*(equations.notes if equations else ()), *hierarchy.notes]
         return hierarchy
@@ -83,7 +85,8 @@ class Tree:
         levels = hierarchy.levels if settings.order is None else (settings.order,)
         can_tighten = node.rung + 1 < len(levels)
         region = self._informed(node.region, incumbent.q)
-        relaxed = hierarchy.relax(region, levels[node.rung])
+        with Blame(ledger.plan.relaxation):
+            relaxed = hierarchy.relax(region, levels[node.rung])
         ledger.count(relaxed.sdp)
         ledger.charge("relax")
 
@@ -132,7 +135,7 @@ class Tree:
         if problem.clearances:
             distances = problem.clearances.distances(problem.robot, q)
             distances[list(rows)] = math.inf
-            rows += tuple(int(row) for row in np.argsort(distances)[:2] if distances[row] < _TOUCHING)
+            rows += tuple(int(row) for row in np.argsort(distances)[:2] if distances[row] < TOUCHING)
         return Region(region.box, q if region.box.holds(q) else region.anchor, rows)
 
     def _seconds_left(self) -> float:

@@ -130,6 +130,11 @@ def test_polynomials():
         (lambda: ik7.Scene(spheres=[ik7.Sphere([0, 0, 0], 1)]), "no bodies"),
         (lambda: ik7.Scene(bodies=[ik7.Sphere([0, 0, 0], 1)]), "Body"),
         (lambda: ik7.solve("iiwa", POSE, scene=ik7.Scene([ik7.Body([0, 0, 0], 1, 8)])), "no link"),
+        (lambda: ik7.Scene(planes=None), "list"),
+        (
+            lambda: ik7.Robot("arm", ("a",), [POSE + 5e6 * np.eye(4, k=3)] * 2, [0], [1]),
+            "origin",
+        ),
         (lambda: ik7.Direction([0, 0, 0], [0, 0, 0]), "zero"),
         (lambda: ik7.Robot("arm", ("a",), [np.eye(4)] * 2, [1], [0]), "no angle"),
         (lambda: ik7.Robot("arm", ("a",), [np.eye(4)], [0], [1]), "2 frames"),
@@ -138,3 +143,15 @@ def test_polynomials():
 def test_values_are_checked_when_made(make, words):
     with pytest.raises(ik7.InputError, match=words):
         make()
+
+
+@pytest.mark.parametrize("limit", [1e16, 1.79e308])
+def test_a_huge_limit_is_no_limit(limit):
+    robot = ik7.Robot("arm", ("a",), [np.eye(4)] * 2, [-limit], [limit])
+    assert (robot.lower[0], robot.upper[0]) == (-np.inf, np.inf)
+    assert abs(robot.random_angles(np.random.default_rng(0))[0]) <= np.pi
+
+
+def test_a_frame_that_had_to_be_made_rigid_is_reported():
+    with pytest.warns(ik7.IK7Warning, match="Frame 1"):
+        ik7.Robot("arm", ("a",), [np.eye(4), POSE.round(3)], [0], [1])

@@ -74,6 +74,7 @@ def test_a_solution_is_small_and_keeps_its_proof_when_pickled():
         ({"weights": [1] * 6}, "7 numbers, not 6"),
         ({"preferred": [np.nan] * 7}, "NaN"),
         ({"objective": "c1", "weights": [1] * 7}, "no weights"),
+        ({"preferred": [1e11] * 7}, "up to 1e"),
         ({"scene": 3}, "scene"),
     ],
 )
@@ -85,3 +86,16 @@ def test_bad_arguments_are_named(arguments, words):
 def test_a_reducer_needs_a_relaxation_that_uses_one():
     with pytest.raises(ik7.UnsupportedError, match="moment, sos"):
         ik7.Pipeline(reducer="numeric", relaxation="half-angle")
+
+
+def test_preferred_angles_many_turns_out_and_numpy_scalars_give_a_valid_proof():
+    solution = ik7.solve("generic", GENERIC[0]["pose"], np.full(7, 999_999.9), gap=np.float32(1e-9))
+    assert_proven(solution)
+    assert type(solution.gap) is float
+
+
+@pytest.mark.parametrize("reduce", [lambda *_: 1 / 0, lambda *_: []])
+def test_a_faulty_reducer_is_named(reduce):
+    faulty = type("Faulty", (ik7.IdealReducer,), {"name": "faulty", "reduce": reduce})
+    with pytest.raises(ik7.EngineError, match="reducer 'faulty' failed"):
+        ik7.Pipeline(reducer=faulty()).solve("generic", GENERIC[0]["pose"])

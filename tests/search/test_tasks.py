@@ -133,3 +133,12 @@ def test_a_tool_may_rest_exactly_on_the_table():
     solution = ik7.solve("panda", ik7.Pose.from_rpy([0.4, 0.2, 0.3], [3, 0.2, 0.5]), scene=scene)
     assert_proven(solution)
     assert solution.contacts == ("body 1 (link 7) and plane 1",)
+
+
+def test_an_obstacle_counts_where_the_objective_moves_the_cuts():
+    robot, body = robot_named("generic"), ik7.Body([0.03, 0.02, 0.01], 0.005, link=3)
+    free = ik7.solve(robot, robot.forward(Q), objective="c2*c5")
+    scene = ik7.Scene([body], [ik7.Sphere(place_of(robot, free.q, body), 0.005)])
+    solution = ik7.solve(robot, robot.forward(Q), objective="c2*c5", scene=scene)
+    assert_proven(solution)
+    assert solution.cost > free.cost

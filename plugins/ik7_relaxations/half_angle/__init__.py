@@ -2,10 +2,8 @@
 
 from ik7_relaxations.half_angle.cliques import Joints
 from ik7_relaxations.half_angle.ladder import ladder_of
-from ik7_relaxations.half_angle.layout import layout_of
-from ik7_relaxations.half_angle.loop import loop_of
-from ik7core import Relaxation, UnsupportedError
-from ik7core.plugin import Equations, Hierarchy, Problem, Region, Relaxed
+from ik7core import Relaxation
+from ik7core.plugin import Equations, Hierarchy, Problem, off_the_clock
 
 MAX_JOINTS = 10
 
@@ -26,21 +24,10 @@ class HalfAngle(Relaxation):
         return None
 
     def prepare(self, problem: Problem, equations: Equations | None) -> Hierarchy:
-        return _Cuts(problem)
+        with off_the_clock:
+            from ik7_relaxations.half_angle.hierarchy import Cuts
 
-
-class _Cuts(Hierarchy):
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._loop, self._ladder = problem, loop_of(problem), _ladder(problem)
-        self.levels = range(1, len(self._ladder) + 1)
-
-    def relax(self, region: Region, level: int) -> Relaxed:
-        from ik7_relaxations.half_angle.relaxed import HalfAngleRelaxed
-
-        if not 1 <= level <= len(self._ladder):
-            raise UnsupportedError(f"For this problem 'half-angle' has the orders 1 to {len(self._ladder)}.")
-        layout = layout_of(len(self._loop.links), self._ladder[level - 1])
-        return HalfAngleRelaxed(self._problem, self._loop, layout, region)
+        return Cuts(problem, _ladder(problem))
 
 
 def _ladder(problem: Problem) -> tuple[Joints, ...]:

@@ -19,7 +19,9 @@ def ladder_of(joint_count: int, monomials: tuple[Monomial, ...]) -> tuple[Joints
         if fitting := [
             starts for starts in levels if all(map(cliques_of(joint_count, starts).holding, supports))
         ]:
-            return tuple(fitting)
+            # Each body of a scene is within one arc of the first usual cut, so the last level must have it.
+            usual = _levels(joint_count)[0]
+            return (*fitting, fitting[-1] + usual) if usual[0] not in fitting[-1] else tuple(fitting)
     return ()
 
 
@@ -29,5 +31,5 @@ def _levels(joint_count: int) -> list[Joints]:
         return [(0,)]
     if joint_count % 2 == 0:
         return [(0,), (0, middle // 2)]
-    # The cut at the middle closes the most poses on every arm measured. The next shares its two cliques.
+    # The cut at the middle is tight most often, or nearly so. The next one adds only one clique.
     return [(middle,), (middle, 0), (middle, 0, middle + 1)]

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from ik7_relaxations.half_angle.kernels.closure import multiply
 from ik7core import Robot
-from ik7core.plugin import Array, Problem, transforms
+from ik7core.plugin import Array, Problem, Target, transforms
 
 _CONJUGATE = np.array([1.0, -1, -1, -1] * 2)
 
@@ -31,8 +32,6 @@ def dual_quaternion(frame: Array, scale: float) -> Array:
 
 
 def loop_of(problem: Problem) -> Loop:
-    from ik7_relaxations.half_angle.kernels.closure import multiply
-
     target = problem.target
     frames, scale, length = _chain(problem.robot, type(target))
     links, closing = frames[1:].copy(), np.empty(8)
@@ -44,8 +43,8 @@ def loop_of(problem: Problem) -> Loop:
 
 
 @lru_cache(maxsize=16)
-def _chain(robot: Robot, target_type: type) -> tuple[Array, float, float]:
-    frames = np.concatenate([robot.frames, target_type.free_frames])  # type: ignore[attr-defined]
+def _chain(robot: Robot, target_type: type[Target]) -> tuple[Array, float, float]:
+    frames = target_type.extend(robot.frames)
     lengths = np.linalg.norm(frames[:, :3, 3], axis=1)
     scale = 2.0 ** round(math.log2((lengths[1:].sum() or 1.0) / 2))
     return np.array([dual_quaternion(frame, scale) for frame in frames]), scale, float(lengths.sum())

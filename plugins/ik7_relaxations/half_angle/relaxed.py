@@ -86,11 +86,11 @@ class HalfAngleRelaxed(Relaxed):
         )
         blocks: list[dict[str, Any]] = []
         for (over, limit), multiplier in zip(self._skeleton.descriptions, multipliers, strict=False):
-            factor = None if limit is None else {"joint": limit, "range": self._ranges[limit]}
-            blocks.append({"over": over, "factor": factor, "multiplier": multiplier})
+            ranges = [] if limit is None else [{"joint": limit, "range": self._ranges[limit]}]
+            blocks.append({"over": over, "factors": ranges, "multiplier": multiplier})
         for (clearance, over), multiplier in zip(self._clearances, multipliers[len(blocks) :], strict=True):
-            factor = {"clearance": clearance.row, "side": clearance.side}  # type: ignore[dict-item]
-            blocks.append({"over": over, "factor": factor, "multiplier": multiplier / clearance.norm})
+            factor = {"clearance": clearance.row, "side": clearance.side}
+            blocks.append({"over": over, "factors": [factor], "multiplier": multiplier / clearance.norm})
         return {
             "method": "half-angle",
             "centres": self._centres,
