@@ -1,5 +1,6 @@
 """Travel, partial targets, longer chains and obstacles, beside the plain solve on the iiwa."""
 
+from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -22,7 +23,8 @@ from rivals.slsqp import local_search
 
 import ik7core as ik7
 from ik7core.model.scene import place
-from ik7core.plugin import Array
+from ik7core.plugin import Array, Problem
+from ik7core.search.incumbent import Incumbent
 
 Question = dict[str, Any]
 """The arguments of `ik7.solve` after the robot."""
@@ -81,24 +83,40 @@ TASKS: dict[str, tuple[Callable[[], ik7.Robot], Callable[[ik7.Robot, np.random.G
 }
 
 
-def beaten(solution: ik7.Solution, searches: int, rng: np.random.Generator) -> bool:
+def cheapest_by_slsqp(problem: Problem, starts: Array) -> float:
+    found = (local_search(problem, start) for start in starts)
+    return min((problem.objective.cost(q) for q in found if q is not None), default=np.inf)
+
+
+def cheapest_by_polish(problem: Problem, starts: Array) -> float:
+    """ik7's own local solver: no independent witness like SLSQP, but a thousand times as fast."""
+    incumbent = Incumbent(problem)
+    incumbent.polish(starts)
+    return incumbent.cost
+
+
+SEARCHERS = {"polish": cheapest_by_polish, "slsqp": cheapest_by_slsqp}
+
+
+def beaten(solution: ik7.Solution, options: Namespace, rng: np.random.Generator) -> bool:
     """Whether a local search from a random start undercuts the answer by more than its gap."""
     problem, limit = solution.problem, np.inf if solution.cost is None else solution.cost - solution.gap
-    found = (local_search(problem, problem.robot.random_angles(rng)) for _ in range(searches))
-    return any(q is not None and problem.objective.cost(q) < limit for q in found)
+    starts = np.array([problem.robot.random_angles(rng) for _ in range(options.searches)])
+    return bool(options.searches) and SEARCHERS[options.searcher](problem, starts) < limit
 
 
-def measure(task: str, count: int, seed: int, searches: int, verify: bool) -> tuple[list[float], list[str]]:
+def measure(task: str, options: Namespace) -> tuple[list[float], list[str]]:
     """The times, and the cells of the counts."""
     load, draw = TASKS[task]
+    count, seed, searches, verify = options.count, options.seed, options.searches, options.verify
     robot, rng, starts = load(), np.random.default_rng(seed), np.random.default_rng(seed + 1)
     warm_up(robot)
     ik7.solve(robot, **draw(robot, starts))
-    seconds, optimal, lost, valid = [], 0, 0, 0
-    for number, question in enumerate([draw(robot, rng) for _ in range(count)]):
-        solution, elapsed = timed_solve(robot, **question)
-        seconds.append(elapsed)
-        is_optimal, is_beaten = solution.status == ik7.Status.OPTIMAL, beaten(solution, searches, starts)
+    # All are timed before any is checked, since a check in between would leave the caches cold.
+    answers = [timed_solve(robot, **question) for question in [draw(robot, rng) for _ in range(count)]]
+    seconds, optimal, lost, valid = [elapsed for _, elapsed in answers], 0, 0, 0
+    for number, (solution, _) in enumerate(answers):
+        is_optimal, is_beaten = solution.status == ik7.Status.OPTIMAL, beaten(solution, options, starts)
         optimal, lost = optimal + is_optimal, lost + is_beaten
         if is_beaten or not is_optimal:
             progress(f"{task}, problem {number}: {solution.status}{', beaten' * is_beaten}")
@@ -111,12 +129,10 @@ def main() -> None:
     parser = start(__doc__, 200)
     parser.add_argument("--tasks", nargs="+", choices=list(TASKS), default=list(TASKS))
     parser.add_argument("--searches", type=int, default=0, help="local searches that try to beat each answer")
+    parser.add_argument("--searcher", choices=list(SEARCHERS), default="slsqp")
     parser.add_argument("--verify", action="store_true", help="check each certificate, off the clock")
     options = parser.parse_args()
-    results = {
-        task: measure(task, options.count, options.seed, options.searches, options.verify)
-        for task in dict.fromkeys(["plain", *options.tasks])
-    }
+    results = {task: measure(task, options) for task in dict.fromkeys(["plain", *options.tasks])}
     unit = np.median(results["plain"][0])
     rows = [
         [task, f"{three_digits(np.median(seconds) / unit)}×", *time_cells(seconds), *counts]
