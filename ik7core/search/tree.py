@@ -81,51 +81,49 @@ class Tree:
 
     def _expand(self, hierarchy: Hierarchy, node: Node) -> tuple[Node, list[Node]]:
         """Solve a node's relaxation. Returns the node with its new bound, and any that replace it."""
-        ledger, settings, incumbent = self._ledger, self._settings, self._incumbent
+        ledger, settings = self._ledger, self._settings
         levels = hierarchy.levels if settings.order is None else (settings.order,)
         can_tighten = node.rung + 1 < len(levels)
-        region = self._informed(node.region, incumbent.q)
+        region = self._informed(node.region, self._incumbent.q)
         with Blame(ledger.plan.relaxation):
             relaxed = hierarchy.relax(region, levels[node.rung])
         ledger.count(relaxed.sdp)
         ledger.charge("relax")
 
-        attempt = Attempt(Node(region, node.rung, node.bound, node.proof), relaxed, incumbent, ledger)
+        attempt = Attempt(Node(region, node.rung, node.bound, node.proof), relaxed, self._incumbent, ledger)
         attempt.run(may_give_up=can_tighten or settings.branch)
-        if attempt.shortfall <= 0:
-            return attempt.node, []
+        successors = self._successors(attempt, can_tighten) if attempt.shortfall > 0 else []
+        return attempt.node, successors
 
+    def _successors(self, attempt: Attempt, can_tighten: bool) -> list[Node]:
+        """For a node that is still open, the cheapest remedy that fits the cause."""
+        objective, best, region = self._problem.objective, self._incumbent.q, attempt.node.region
         angles = region.box.nearest(attempt.angles)
-        informed = self._informed(self._informed(region, angles), incumbent.q)
-        moved = (
-            self._problem.objective.depends_on_turn and informed.anchor is incumbent.q is not region.anchor
-        )
-        if moved or len(informed.clearances) > len(region.clearances):
-            return attempt.node, [replace(attempt.node, region=informed)]
-        slack = self._problem.objective.slack(region.box, region.anchor, attempt.means)
+        informed = self._informed(self._informed(region, angles), best)
+        new_anchor = objective.depends_on_turn and informed.anchor is best and region.anchor is not best
+        if new_anchor or len(informed.clearances) > len(region.clearances):
+            return [replace(attempt.node, region=informed)]
+
+        slack = objective.slack(region.box, region.anchor, attempt.means)
         coarse_minorant = float(slack.max()) > _SLACK_SHARE * attempt.shortfall
-        if (
-            attempt.gave_up
-            and not coarse_minorant
-            and attempt.shortfall > _SUSPICIOUS * attempt.blur * ledger.span
-        ):
+        suspicious = attempt.shortfall > _SUSPICIOUS * attempt.blur * self._ledger.span
+        if attempt.gave_up and suspicious and not coarse_minorant:
             # A cheap point that polishing cannot reach misses by very little. Only accuracy can rule it out.
             attempt.run(may_give_up=False)
             if attempt.shortfall <= 0:
-                return attempt.node, []
+                return []
         # Where the moments are those of a single point, only rounding can stand between bound and cost.
         self._setbacks += attempt.inaccurate or (attempt.blur < _POINT_LIKE and not coarse_minorant)
 
-        node, means = replace(attempt.node, region=informed), attempt.means
+        node, may_branch = replace(attempt.node, region=informed), self._settings.branch
         # No level makes up for what the minorant misses; a smaller box does.
-        if can_tighten and not (settings.branch and coarse_minorant):
-            return node, [replace(node, rung=node.rung + 1)]
-        if settings.branch and (boxes := branching.split(region.box, means, angles, slack)):
-            return node, [replace(node, region=replace(informed, box=box)) for box in boxes]
-        ledger.note(
-            "The relaxation did not close the gap" + ("." if settings.branch else ", and branching is off.")
-        )
-        return node, []
+        if can_tighten and not (may_branch and coarse_minorant):
+            return [replace(node, rung=node.rung + 1)]
+        if may_branch and (boxes := branching.split(region.box, attempt.means, angles, slack)):
+            return [replace(node, region=replace(informed, box=box)) for box in boxes]
+        reason = "." if may_branch else ", and branching is off."
+        self._ledger.note(f"The relaxation did not close the gap{reason}")
+        return []
 
     def _informed(self, region: Region, q: Array | None) -> Region:
         """The region with the clearances that q violates most or touches, anchored at q if it holds q."""
