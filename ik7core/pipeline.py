@@ -7,18 +7,17 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ik7core.errors import InputError, UnsupportedError, unknown_name
+from ik7core.errors import UnsupportedError, unknown_name
 from ik7core.interfaces.backend import SDPBackend
 from ik7core.interfaces.kinematics import Kinematics
 from ik7core.interfaces.reducer import IdealReducer
 from ik7core.interfaces.relaxation import Relaxation
-from ik7core.loading import load_robot
 from ik7core.model.problem import DEFAULT_GAP, Problem, Settings
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Scene
 from ik7core.model.solution import Solution
 from ik7core.model.target import as_target
-from ik7core.posing import as_objective, as_scene
+from ik7core.posing import as_objective, as_robot, as_scene
 from ik7core.registry import installed
 from ik7core.search.plan import NO_REDUCER, Plan
 from ik7core.search.run import search
@@ -96,10 +95,7 @@ class Pipeline:
             order: The one level of the relaxation to use.
             branch: Whether to split the joints' ranges where the relaxation is not tight.
         """
-        if isinstance(robot, str | PathLike):
-            robot = load_robot(robot, kinematics=self._kinematics)
-        elif not isinstance(robot, Robot):
-            raise InputError(f"The robot must be a Robot, a name or a path, not a {type(robot).__name__}.")
+        robot = as_robot(robot, self._kinematics)
         problem = Problem(
             robot, as_target(target), as_objective(robot, objective, preferred, weights), as_scene(scene)
         )

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ik7core.errors import InputError
+from ik7core.interfaces.kinematics import Kinematics
+from ik7core.loading import load_robot
 from ik7core.model.arrays import vector
 from ik7core.model.objective import Chordal, Objective, PolynomialObjective, Travel
 from ik7core.model.polynomial import Polynomial
@@ -17,6 +19,15 @@ from ik7core.reading.objectives import parse_polynomial
 from ik7core.reading.scenes import load_scene
 
 NAMED_OBJECTIVES = {objective.kind: objective for objective in (Chordal, Travel)}
+
+
+def as_robot(robot: Robot | str | PathLike[str], kinematics: Kinematics | None = None) -> Robot:
+    """From a robot, a catalogue name or a file."""
+    if isinstance(robot, str | PathLike):
+        return load_robot(robot, kinematics=kinematics)
+    if not isinstance(robot, Robot):
+        raise InputError(f"The robot must be a Robot, a name or a path, not a {type(robot).__name__}.")
+    return robot
 
 
 def as_objective(

@@ -11,14 +11,13 @@ from numpy.typing import ArrayLike
 
 from ik7core.batch.job import Job, Work
 from ik7core.errors import InputError
-from ik7core.loading import load_robot
 from ik7core.model.problem import DEFAULT_GAP, Problem, Settings
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Scene
 from ik7core.model.solution import Solution, Statistics, Status
 from ik7core.model.target import Target, as_target
 from ik7core.pipeline import Pipeline
-from ik7core.posing import as_objective, as_scene
+from ik7core.posing import as_objective, as_robot, as_scene
 
 
 def solve_many(
@@ -52,10 +51,7 @@ def solve_many(
     from ik7core.batch.ordering import results_in_order
     from ik7core.batch.pools import open_pool
 
-    if isinstance(robot, str | PathLike):
-        robot = load_robot(robot)
-    elif not isinstance(robot, Robot):
-        raise InputError(f"The robot must be a Robot, a name or a path, not a {type(robot).__name__}.")
+    robot = as_robot(robot)
     goal, settings = (
         as_objective(robot, objective, preferred, weights),
         Settings(gap, time_limit, order, branch),

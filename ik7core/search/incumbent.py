@@ -11,6 +11,7 @@ from ik7core.model.polynomial import Monomial
 from ik7core.model.problem import POSE_TOLERANCE, Problem
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Clearances
+from ik7core.search.kernels.bound import ULP
 from ik7core.search.kernels.cost import Cost
 from ik7core.search.kernels.descent import polish
 from ik7core.search.kernels.geometry import Chain
@@ -19,7 +20,6 @@ from ik7core.search.kernels.projection import ROUNDING_LEVEL
 _START_COUNT = 512
 _STARTS_AT_ONCE = 6
 _WORTH_TAKING = 1e-13
-_ULP = 2.0**-52
 
 
 class Incumbent:
@@ -78,7 +78,7 @@ class Incumbent:
         pose, cost = problem.robot.forward(q), problem.objective.cost(q)
         errors = problem.target.position_error(pose), problem.target.rotation_error(pose)
         # What is computed here is rounded too, and the claim is about the exact values.
-        rounding = (len(q) + 2) * _ULP
+        rounding = (len(q) + 2) * ULP
         room = POSE_TOLERANCE - rounding * problem.robot.size
         if not (cost < self.cost and errors[0] <= room and errors[1] <= POSE_TOLERANCE - 8 * rounding):
             return False

@@ -33,18 +33,18 @@ def dual_quaternion(frame: Array, scale: float) -> Array:
 
 def loop_of(problem: Problem) -> Loop:
     target = problem.target
-    frames, scale, length = _chain(problem.robot, type(target))
+    frames, scale = _chain(problem.robot, type(target))
     links, closing = frames[1:].copy(), np.empty(8)
     multiply(closing, dual_quaternion(target.matrix, scale) * _CONJUGATE, frames[0])
     multiply(links[-1], frames[-1], closing)
     # The rounding of a base and a target far from the origin stays after they have cancelled.
     distance = math.hypot(*target.matrix[:3, 3].tolist())
-    return Loop(links, scale, max(1.0, (length + distance) / (4 * scale)))
+    return Loop(links, scale, max(1.0, (problem.robot.size + distance) / (4 * scale)))
 
 
 @lru_cache(maxsize=16)
-def _chain(robot: Robot, target_type: type[Target]) -> tuple[Array, float, float]:
+def _chain(robot: Robot, target_type: type[Target]) -> tuple[Array, float]:
     frames = target_type.extend(robot.frames)
-    lengths = np.linalg.norm(frames[:, :3, 3], axis=1)
-    scale = 2.0 ** round(math.log2((lengths[1:].sum() or 1.0) / 2))
-    return np.array([dual_quaternion(frame, scale) for frame in frames]), scale, float(lengths.sum())
+    length = np.linalg.norm(frames[1:, :3, 3], axis=1).sum()
+    scale = 2.0 ** round(math.log2((length or 1.0) / 2))
+    return np.array([dual_quaternion(frame, scale) for frame in frames]), scale
