@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ik7core.interfaces.relaxation import Relaxation
     from ik7core.model.problem import Settings
     from ik7core.model.robot import Robot
-    from ik7core.model.scene import Body, Capsule, Cuboid, Cylinder, Plane, Scene, Sphere
+    from ik7core.model.scene import Body, Capsule, Cloud, Cuboid, Cylinder, Mesh, Plane, Scene, Sphere
     from ik7core.model.target import Direction, Pose, Position
     from ik7core.pipeline.options import Options
     from ik7core.pipeline.pipeline import Pipeline, nearest, prepare, solve
@@ -51,6 +51,7 @@ __all__ = [
     "AllSolutions",
     "Body",
     "Capsule",
+    "Cloud",
     "Comparison",
     "Cuboid",
     "Cylinder",
@@ -61,6 +62,7 @@ __all__ = [
     "IdealReducer",
     "InputError",
     "Kinematics",
+    "Mesh",
     "Options",
     "PathSolution",
     "Pipeline",
@@ -115,7 +117,7 @@ _MODULES = {
     "interfaces.relaxation": "Relaxation",
     "model.problem": "Settings",
     "model.robot": "Robot",
-    "model.scene": "Body Capsule Cuboid Cylinder Plane Scene Sphere",
+    "model.scene": "Body Capsule Cloud Cuboid Cylinder Mesh Plane Scene Sphere",
     "model.target": "Direction Pose Position",
     "pipeline.poses": "read_pose read_poses",
     "pipeline.options": "Options",

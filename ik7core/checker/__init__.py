@@ -4,8 +4,8 @@ It imports nothing of ik7 but its errors, so it shares no code with the model, t
 """
 
 FORMAT = "ik7-certificate"
-VERSION = 2
-"""The version of the format that is written. Every earlier one is read too."""
+VERSION = 3
+"""The latest version of the format. A certificate is written as version 2 unless it needs this one."""
 
 KNOWN_METHODS = frozenset({"objective", "reach", "overlap", "inside", "half-angle", "putinar", "step"})
 """The methods of proof that can be checked. They are named here so that asking does not load FLINT."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from flint import arb
 
+from ik7core.checker import VERSION
 from ik7core.checker.balls import total
 from ik7core.checker.fields import Field
 from ik7core.checker.joints import JOINT_TYPES, REVOLUTE, JointType
@@ -64,7 +65,7 @@ class Problem:
     @classmethod
     def read(cls, top: Field) -> "Problem":
         """From a certificate that has the keys of version 2."""
-        version = top["version"].integer(1, 2)
+        version = top["version"].integer(1, VERSION)
         name, names, frame_list, lower, upper, types, axis_list, *_ = top["robot"].record(
             *_ROBOT_KEYS, "joint_types", "axes", *_ROBOT_LABELS
         )

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from itertools import accumulate
@@ -57,6 +57,8 @@ class Robot:
     """For each of `links` that lies behind joints off the chain: those joints, from the chain outwards."""
     soft_limits: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
     """By joint, narrower limits that a controller keeps. An answer beyond them only gets a note."""
+    collision_shapes: Callable[[], Sequence[Any]] | None = field(default=None, repr=False)
+    """Gives the links' own shapes, each with its `link`. Only a scene without bodies calls it."""
 
     def __post_init__(self) -> None:
         names = tuple(self.joint_names)

@@ -14,7 +14,7 @@ from ik7core.model.objective import AnySolution
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Body, Scene, Shape
-from ik7core.model.scene.shapes import SHAPES
+from ik7core.model.scene.shapes import PRIMITIVES
 from ik7core.model.target import Target
 
 
@@ -53,7 +53,9 @@ def restore_scene(stored: Any, robot: Robot, target: Target) -> Problem:
         Body(body["center"], body["radius"], name, self_radius=body.get("self_radius"))
         for name, body in zip(names, described["bodies"], strict=True)
     ]
-    obstacles: list[Shape] = [shape(**item) for shape in SHAPES for item in described.get(shape.group, [])]
+    obstacles: list[Shape] = [
+        shape(**item) for shape in PRIMITIVES for item in described.get(shape.group, [])
+    ]
     apart = {frozenset((names[i], names[j])) for i, j in described.get("body_pairs", [])}
     ignore = {pair for pair in combinations(links, 2) if apart and frozenset(pair) not in apart}
     ignore |= {(names[body], str(obstacles[number].name)) for body, number in described.get("ignored", [])}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ik7core.checker import FORMAT, VERSION
+from ik7core.checker import FORMAT
 from ik7core.errors import EngineError
 from ik7core.model.problem import Problem
 from ik7core.proofs.stored_problem import finite_or_none, plain, store_setup, store_target
@@ -38,7 +38,7 @@ def document(answer: Mapping[str, Any], problem: Problem, leaves: Sequence[Leaf]
     travel = problem.objective.depends_on_turn and answer["status"] != "complete"
     certificate = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _version(problem),
         **dict.fromkeys(("status", "q", "cost", "lower_bound", "gap", "miss", "miss_lower_bound")),
         **answer,
         "radius": problem.radius(answer["status"] == "infeasible")._asdict(),
@@ -47,6 +47,11 @@ def document(answer: Mapping[str, Any], problem: Problem, leaves: Sequence[Leaf]
         "proof": _proof(problem, leaves, travel),
     }
     return dict(plain(certificate))
+
+
+def _version(problem: Problem) -> int:
+    """The oldest that can state the problem, so that as many programs as possible can read it."""
+    return 3 if problem.scene.has_true_shapes or problem.scene.clearance else 2
 
 
 def _proof(problem: Problem, leaves: Sequence[Leaf], travel: bool) -> dict[str, Any]:

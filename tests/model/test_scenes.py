@@ -166,7 +166,7 @@ def test_only_what_is_new_is_a_feature_and_shows_in_the_description():
         (lambda: ik7.Sphere([0, 0, 0], 1, frame=np.eye(4)), "name of a link"),
         (lambda: ik7.Sphere([0, 0, 0], 1, name=["a"]), "name must be text"),
         (lambda: ik7.Body([0, 0, 0], 1, 3, frame="hand"), "no other frame"),
-        (lambda: ik7.Scene(self_collision=True), "no bodies"),
+        (lambda: ik7.solve("iiwa", np.eye(4), scene=ik7.Scene(self_collision=True)), "no bodies"),
         (lambda: place(ik7.Scene(balls(1, 5) * 400, self_collision=True), IIWA), "100,000 pairs"),
     ],
 )

@@ -132,7 +132,7 @@ def test_polynomials():
     [
         (lambda: ik7.Sphere([0, 0, 0], -1), "negative"),
         (lambda: ik7.Plane([0, 0, 0], [0, 0, 0]), "zero"),
-        (lambda: ik7.Scene(spheres=[ik7.Sphere([0, 0, 0], 1)]), "no bodies"),
+        (lambda: ik7.solve("iiwa", POSE, scene=ik7.Scene(spheres=[ik7.Sphere([0, 0, 0], 1)])), "no bodies"),
         (lambda: ik7.Scene(bodies=[ik7.Sphere([0, 0, 0], 1)]), "Body"),
         (lambda: ik7.solve("iiwa", POSE, scene=ik7.Scene([ik7.Body([0, 0, 0], 1, 8)])), "no link"),
         (lambda: ik7.Scene(planes=None), "list"),

@@ -1,5 +1,6 @@
 """The kinds of claim. Each is one class, which reads its answer and says what its leaves must show."""
 
+from ik7core.checker import VERSION
 from ik7core.checker.claims.claim import Claim
 from ik7core.checker.claims.complete import Complete
 from ik7core.checker.claims.infeasible import Infeasible
@@ -16,7 +17,7 @@ _BY_STATUS: dict[str, type[Claim]] = {kind.status: kind for kind in (Optimal, In
 
 def read_claim(top: Field) -> Claim:
     """What a certificate of any version asserts."""
-    if top["version"].integer(1, 2) == 1:
+    if top["version"].integer(1, VERSION) == 1:
         top = as_version_2(top)
     status = top["status"].text()
     require(status in _BY_STATUS, f"The status {status[:40]!r} is neither optimal nor infeasible.")

@@ -10,9 +10,9 @@ from ik7core.formats.scenes.contents import Contents
 from ik7core.formats.sections import Section, located
 from ik7core.formats.units import AngleUnit, LengthUnit
 from ik7core.model.scene import Body, Shape
-from ik7core.model.scene.shapes import LENGTHS, SHAPES
+from ik7core.model.scene.shapes import LENGTHS, PRIMITIVES
 
-_KEYS = {shape: [key.replace("rotation", "rpy") for key in shape.dimensions()] for shape in SHAPES}
+_KEYS = {shape: [key.replace("rotation", "rpy") for key in shape.dimensions()] for shape in PRIMITIVES}
 _SETTINGS = ("length_unit", "angle_unit", "frame", "self_collision", "ignore")
 
 

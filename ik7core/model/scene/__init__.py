@@ -4,6 +4,7 @@ A `Scene` is what a user describes. `place` puts it on a robot and gives its `Cl
 """
 
 from ik7core.model.scene.clearances import TOUCHING, Clearances
+from ik7core.model.scene.meshes import Cloud, Mesh
 from ik7core.model.scene.placing import place
 from ik7core.model.scene.scene import NO_OBSTACLES, Scene
 from ik7core.model.scene.shapes import ROOT, Body, Capsule, Cuboid, Cylinder, Plane, Shape, Sphere
@@ -15,8 +16,10 @@ __all__ = [
     "Body",
     "Capsule",
     "Clearances",
+    "Cloud",
     "Cuboid",
     "Cylinder",
+    "Mesh",
     "Plane",
     "Scene",
     "Shape",

@@ -12,7 +12,7 @@ from ik7core.model.arrays import Array, Indices
 from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
 from ik7core.model.scene.bodies import PlacedBodies, positions
-from ik7core.model.scene.shapes import SHAPES, Shape
+from ik7core.model.scene.shapes import PRIMITIVES, Shape
 
 TOUCHING = 1e-6
 """The distance, in metres, below which a body and an obstacle count as in contact."""
@@ -186,7 +186,7 @@ class Clearances:
                 {"joints": joints, "center": list(center), "radius": radius}
                 for joints, center, radius in zip(bodies.joints, bodies.centers, bodies.radii, strict=True)
             ],
-            **{s.group: [item.to_json() for item in self.obstacles if type(item) is s] for s in SHAPES},
+            **{s.group: [item.to_json() for item in self.obstacles if type(item) is s] for s in PRIMITIVES},
             "ignored": np.argwhere(~self.checked).tolist(),
             "body_pairs": self.body_pairs.tolist(),
         }

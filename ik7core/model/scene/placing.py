@@ -29,6 +29,8 @@ def place(scene: Scene, robot: Robot, reuse: Memory | None = None) -> Clearances
     reuse = reuse or Memory()
     for check in scene.checks:
         check(robot)
+    if scene.has_true_shapes:
+        raise InputError("The scene has obstacles or self-collision but no bodies.")
     obstacles = tuple(_in_base_frame(obstacle, scene, robot) for obstacle in scene.obstacles)
     bodies = _bodies(scene, robot)
     names = {obstacle.name for obstacle in obstacles if obstacle.name}

@@ -6,12 +6,25 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import IK7Warning, InputError
 from ik7core.model.arrays import FrozenDict, vector
 from ik7core.model.robot import Robot
-from ik7core.model.scene.shapes import SHAPES, Body, Capsule, Cuboid, Cylinder, Plane, Shape, Sphere
+from ik7core.model.scene.meshes import Cloud, Mesh
+from ik7core.model.scene.shapes import (
+    PRIMITIVES,
+    Body,
+    Capsule,
+    Cuboid,
+    Cylinder,
+    Plane,
+    Shape,
+    Sphere,
+    length,
+)
 
 MAX_PAIRS = 100_000
+DEFAULT_SKIN = 1e-3
+SHAPES = (*PRIMITIVES, Mesh, Cloud)
 
 Kind = TypeVar("Kind", bound=Shape)
 
@@ -34,16 +47,22 @@ class _OfKind(Generic[Kind]):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """The balls that stand for the arm, and the obstacles that each of them stays clear of.
+    """The obstacles that an arm stays clear of, and what it carries. Lengths are in metres.
 
-    They are kept in one list, `shapes`, in the order of these arguments.
+    All shapes are kept in one list, `shapes`, in the order of these arguments.
 
     Args:
-        bodies: The balls on the arm's links.
-        spheres: Obstacles, as are `planes`, `boxes`, `cylinders` and `capsules`.
-        self_collision: Whether bodies stay clear of each other too. Links that are fixed to each other or
+        bodies: Balls that stand for the arm's links. Without any, the arm is its own collision shapes.
+        spheres: Obstacles, as are `planes`, `boxes`, `cylinders`, `capsules`, `meshes` and `clouds`. One
+            with a `link` moves with that link, as a tool or a held part does.
+        clearance: The distance that answers keep from obstacles.
+        skin: What proofs add to every distance: a bound, or `infeasible`, holds for the joint values that
+            keep that much more. By default it is 0 where spheres meet no mesh, and else 1 mm.
+        self_collision: Whether links stay clear of each other too. Links that are fixed to each other or
             adjacent, with one moving joint between them, may always touch.
-        ignore: Pairs that may touch: two links, or a link and the name of an obstacle.
+        ignore: Pairs that may touch: two links, or a link and the name of a shape, or two such names.
+        may_touch: Rules that say the same of two names, for files that also name links that are not there.
+        padding: By link, what its own collision shapes keep from obstacles beyond the clearance.
         joint_values: In radians or metres, for joints off the chain that carry bodies or lie between the
             base and an obstacle's `frame`. A joint that is locked in the robot keeps that value.
         checks: Called with each robot that the scene is put on, to warn of it or refuse it. Files that say
@@ -57,28 +76,31 @@ class Scene:
     boxes: _OfKind[Cuboid] = _OfKind(Cuboid)
     cylinders: _OfKind[Cylinder] = _OfKind(Cylinder)
     capsules: _OfKind[Capsule] = _OfKind(Capsule)
+    meshes: _OfKind[Mesh] = _OfKind(Mesh)
+    clouds: _OfKind[Cloud] = _OfKind(Cloud)
     shapes: tuple[Shape, ...] = field(init=False, repr=False)
+    clearance: float = 0.0
+    skin: float | None = None
     self_collision: bool = False
     ignore: Sequence[tuple[str | int, str | int]] = ()
+    may_touch: Sequence[Callable[[str, str], bool]] = field(default=(), repr=False)
+    padding: Mapping[str, float] = field(default_factory=dict, repr=False)
     joint_values: Mapping[str, float] = field(default_factory=dict)
     checks: Sequence[Callable[[Robot], None]] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "ignore", _name_pairs(self.ignore))
-        object.__setattr__(self, "joint_values", _joint_values(self.joint_values))
-        object.__setattr__(self, "checks", tuple(self.checks))
+        vars(self).update(
+            clearance=length(self.clearance, "The clearance"),
+            skin=None if self.skin is None else length(self.skin, "The skin"),
+            ignore=_name_pairs(self.ignore),
+            may_touch=tuple(self.may_touch),
+            padding=_by_name(self.padding, "padding"),
+            joint_values=_by_name(self.joint_values, "joint_values"),
+            checks=tuple(self.checks),
+        )
         if self.self_collision not in (True, False, None):
             raise InputError(
                 f"A scene's self_collision must be True or False, not {self.self_collision!r:.80}."
-            )
-        if (self.obstacles or self.self_collision) and not self.bodies:
-            raise InputError(
-                f"The scene has {'obstacles' if self.obstacles else 'self-collision'} but no bodies, the "
-                "spheres that stand for the arm. "
-                + as_typed(
-                    "Give them as `bodies=`; `fit_spheres` makes them from a URDF.",
-                    "Add bodies, or a file of them with --bodies; `ik7 spheres` makes one from a URDF.",
-                )
             )
         if len(self.bodies) * len(self.obstacles) > MAX_PAIRS:
             raise InputError(f"The scene has more than {MAX_PAIRS:,} pairs of a body and an obstacle.")
@@ -91,7 +113,7 @@ class Scene:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An earlier release pickled a list for each kind.
-        for name, value in state.items():
+        for name, value in {"padding": {}, **state}.items():
             object.__setattr__(self, name, value)
 
     @classmethod
@@ -112,16 +134,25 @@ class Scene:
         return self.shapes[len(self.bodies) :]
 
     @cached_property
+    def has_true_shapes(self) -> bool:
+        """Whether it is more than bodies among primitives that stand still, without a skin."""
+        if not (self.obstacles or self.self_collision):
+            return False
+        special = any(shape.link is not None or type(shape) not in PRIMITIVES for shape in self.obstacles)
+        return special or bool(self.skin) or not self.bodies
+
+    @cached_property
     def features(self) -> frozenset[str]:
         """What a part must be capable of to be given this scene; see `Problem.features`."""
         shapes = any(shape.needs_balls for shape in self.obstacles)
-        return frozenset(["shapes"] * shapes + ["self-collision"] * bool(self.self_collision))
+        has = {"shapes": shapes, "self-collision": self.self_collision, "true-shapes": self.has_true_shapes}
+        return frozenset(filter(has.get, has))
 
 
-def _joint_values(given: Any) -> FrozenDict[float]:
+def _by_name(given: Any, what: str) -> FrozenDict[float]:
     if not (isinstance(given, Mapping) and all(isinstance(name, str) for name in given)):
-        raise InputError('A scene\'s joint_values must map names to numbers, as in {"finger": 0.04}.')
-    values = vector(list(given.values()), len(given), "A scene's joint_values")
+        raise InputError(f'A scene\'s {what} must map names to numbers, as in {{"finger": 0.04}}.')
+    values = vector(list(given.values()), len(given), f"A scene's {what}")
     return FrozenDict(zip(given, values.tolist(), strict=True))
 
 

@@ -8,9 +8,11 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
+from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ik7core.errors import InputError
 from ik7core.model import transforms
@@ -28,7 +30,7 @@ _ON_PLANE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Shape(ABC):
-    """A convex shape, given in the frame of a link. An obstacle's link is the base or is fixed to it."""
+    """A shape that stands still or, if it has a `link`, moves with that link and is given in its frame."""
 
     kind: ClassVar[str]
     """What messages call it."""
@@ -42,19 +44,28 @@ class Shape(ABC):
     frame: str | tuple[str, ...] | None = field(default=None, kw_only=True)
     """The link in whose frame it is given, which no joint of the chain may move. None is the base.
     A tuple stands for the first of its links that the robot has, or else the base."""
+    link: str | int | None = field(default=None, kw_only=True)
+    """The link that carries it: a name or, for a table, the number k of the D-H frame after joint k."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str | None):
             raise InputError(f"A {self.kind}'s name must be text, not a {type(self.name).__name__}.")
         if not isinstance(self.frame, str | tuple | None):
             raise InputError(f"A {self.kind}'s frame must be the name of a link, not {self.frame!r:.80}.")
+        if not isinstance(self.link, str | Integral | None):
+            raise InputError(f"A {self.kind}'s link must be a name or a number, not {self.link!r:.80}.")
+        if self.link is not None and self.frame is not None:
+            raise InputError(f"A {self.kind} on a link is given in that link's frame, and takes no other.")
+        self._check_dimensions()
+
+    def _check_dimensions(self) -> None:
         for key in self.dimensions():
             object.__setattr__(self, key, _checked(key, getattr(self, key), f"A {self.kind}'s {key}"))
 
     @classmethod
     def dimensions(cls) -> list[str]:
         """The names of the numbers that make such a shape, in the order of its arguments."""
-        return [f.name for f in fields(cls) if not f.kw_only and f.name != "link"]
+        return [f.name for f in fields(cls) if not f.kw_only]
 
     @property
     def called(self) -> str:
@@ -96,23 +107,31 @@ class Sphere(Shape):
         return solid(self.center, _UNTURNED, ball=self.radius)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Body(Sphere):
-    """A ball that rides on a link, with its center in the link's frame.
+    """A ball that stands for a part of a link, with its center in the link's frame.
 
-    `link` is a URDF link name or, for a table, the number k of the D-H frame after joint k.
+    A scene that has any bodies uses them in place of the robot's own collision shapes.
     """
 
-    link: str | int
     self_radius: float | None = field(default=None, kw_only=True)
     """Its radius against the arm's other bodies, where that is not `radius`."""
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.link is None or self.frame is not None:
+    def __init__(
+        self,
+        center: ArrayLike,
+        radius: float,
+        link: str | int,
+        *,
+        name: str | None = None,
+        frame: None = None,
+        self_radius: float | None = None,
+    ) -> None:
+        if link is None or frame is not None:
             raise InputError("A body needs a link, by its name or number, and takes no other frame.")
-        if (own := self.self_radius) is not None:
-            object.__setattr__(self, "self_radius", _checked("self_radius", own, "A body's self_radius"))
+        own = self_radius if self_radius is None else length(self_radius, "A body's self_radius")
+        vars(self).update(center=center, radius=radius, link=link, name=name, frame=frame, self_radius=own)
+        self.__post_init__()
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,13 +206,18 @@ class Capsule(Shape):
 
     def as_solid(self) -> Array:
         along = self.end - self.start
-        length = math.hypot(*along)
-        rotation = transforms.rotation_with_z_axis(along / length) if length > 1e-100 else _UNTURNED
-        return solid((self.start + self.end) / 2, rotation, (0.0, 0.0, length / 2), ball=self.radius)
+        span = math.hypot(*along)
+        rotation = transforms.rotation_with_z_axis(along / span) if span > 1e-100 else _UNTURNED
+        return solid((self.start + self.end) / 2, rotation, (0.0, 0.0, span / 2), ball=self.radius)
 
 
-SHAPES: tuple[type[Shape], ...] = (Sphere, Plane, Cuboid, Cylinder, Capsule)
-"""The kinds of obstacle, in the order in which a scene numbers them."""
+PRIMITIVES: tuple[type[Shape], ...] = (Sphere, Plane, Cuboid, Cylinder, Capsule)
+"""The shapes that are just their `as_solid`, in the order in which a scene numbers them."""
+
+
+def length(given: Any, name: str) -> float:
+    """A checked number that is not negative."""
+    return float(_checked("length", given, name))
 
 
 def _checked(key: str, given: Any, name: str) -> Array | float:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ik7core.formats.pose_forms import POSITION
-from ik7core.model.scene.shapes import SHAPES
+from ik7core.model.scene.scene import SHAPES
 from ik7core.studies.batch.rows import STATUSES
 from ik7core.views.results import MEASURES, Results, Run, damaged_settings
 

@@ -1,0 +1,98 @@
+"""The shapes that are made of many points: meshes, clouds and convex hulls. Lengths are in metres."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike
+from typing import Any, Self
+
+import numpy as np
+
+from ik7core.errors import InputError
+from ik7core.model.arrays import Array, Indices, finite
+from ik7core.model.scene.shapes import Shape, length
+from ik7core.model.scene.solids import solid
+
+MAX_TRIANGLES = MAX_POINTS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Scattered(Shape):
+    """A shape whose first field is an array of points."""
+
+    @property
+    def corners(self) -> Array:
+        """Those points, in an array (count, 3)."""
+        points: Array = getattr(self, self.dimensions()[0])
+        return points
+
+    def _check_dimensions(self) -> None:
+        key = self.dimensions()[0]
+        name, given = f"A {self.kind}'s {key}", getattr(self, key)
+        if isinstance(given, str | PathLike):
+            raise InputError(f"{name} must be numbers. `load_{self.kind}` reads a file.")
+        points = finite(given, name)
+        if points.ndim != 2 or points.shape[1] != 3 or not len(points):
+            raise InputError(f"{name} must be rows of x, y and z, not an array of shape {points.shape}.")
+        object.__setattr__(self, key, points)
+
+    def as_solid(self) -> Array:
+        """A box that holds it."""
+        low, high = self.corners.min(axis=0), self.corners.max(axis=0)
+        return solid((low + high) / 2, np.eye(3), (high - low) / 2, ball=getattr(self, "radius", 0.0))
+
+    def moved(self, pose: Array) -> Self:
+        points: dict[str, Any] = {self.dimensions()[0]: self.corners @ pose[:3, :3].T + pose[:3, 3]}
+        return replace(self, **points)
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh(Scattered):
+    """Triangles. Each row of `faces` has the numbers of three `vertices`.
+
+    As an obstacle it is just its triangles, so that a tub has an inside. Where the arm carries it, each of
+    its connected parts counts as that part's convex hull.
+    """
+
+    kind, group = "mesh", "meshes"
+
+    vertices: Array
+    faces: Indices = ()  # type: ignore[assignment]
+
+    def _check_dimensions(self) -> None:
+        super()._check_dimensions()
+        faces = finite(self.faces, "A mesh's faces")
+        if faces.ndim != 2 or faces.shape[1] != 3 or not len(faces):
+            raise InputError(f"A mesh's faces must be rows of three numbers, not of shape {faces.shape}.")
+        if len(faces) > MAX_TRIANGLES or len(self.vertices) > 3 * MAX_TRIANGLES:
+            raise InputError(f"{self.called} is past the limit of {MAX_TRIANGLES:,} triangles. Simplify it.")
+        numbers = faces.astype(np.int64)
+        if (numbers != faces).any() or numbers.min() < 0 or numbers.max() >= len(self.vertices):
+            raise InputError(f"A mesh's faces must number its {len(self.vertices):,} vertices from 0.")
+        numbers.setflags(write=False)
+        object.__setattr__(self, "faces", numbers)
+
+    @cached_property
+    def pieces(self) -> Array:
+        """The corners of each triangle, in an array (triangles, 3, 3)."""
+        return self.vertices[self.faces]
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud(Scattered):
+    """A ball of one `radius` about each of some `points`, such as those of a scan."""
+
+    kind, group = "cloud", "clouds"
+
+    points: Array
+    radius: float = 0.0
+
+    def _check_dimensions(self) -> None:
+        super()._check_dimensions()
+        if len(self.points) > MAX_POINTS:
+            raise InputError(f"{self.called} is past the limit of {MAX_POINTS:,} points. Thin it out.")
+        object.__setattr__(self, "radius", length(self.radius, "A cloud's radius"))
+
+    @property
+    def pieces(self) -> Array:
+        """As `Mesh.pieces`, with one corner each."""
+        return self.points[:, None]
