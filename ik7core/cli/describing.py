@@ -22,12 +22,14 @@ def chain_json(robot: Robot) -> dict[str, Any]:
         follower.name: {"joint": robot.joint_names[follower.joint], "multiplier": follower.multiplier}
         for follower in robot.followers
     }
-    ends = {"robot": robot.name, "base": robot.base, "tip": robot.tip}
+    ends: dict[str, Any] = {"robot": robot.name, "base": robot.base, "tip": robot.tip}
+    if robot.base_pose is not None:
+        ends["base_pose"] = robot.base_pose.tolist()
     return {**ends, "joint_types": list(robot.joint_types), "locked": dict(robot.locked), "mimics": mimics}
 
 
 def chain_facts(robot: Robot, options: RobotOptions) -> Facts:
-    """The robot, the ends of its chain, its locked and mimic joints, and its tool."""
+    """The robot, the ends of its chain, its locked and mimic joints, its tool, and where it stands."""
     units, tool = options.units, options.tool_frame
     ends = f", from base {robot.base} to tip {robot.tip}" if robot.base and robot.tip else ""
     locked = (f"{name} = {units.text(value, options.unit_of(name))}" for name, value in robot.locked.items())
@@ -40,15 +42,18 @@ def chain_facts(robot: Robot, options: RobotOptions) -> Facts:
         ("Chain", counted(robot.joint_count, "joint") + ends),
         ("Locked", ", ".join(locked)),
         ("Mimic", ", ".join(mimics)),
-        ("Tool", "" if tool is None else _tool(tool, units)),
+        ("Tool", _placement(tool, "tip", units)),
+        ("Base", _placement(robot.base_pose, "cell", units)),
     ]
     return [(label, text) for label, text in facts if text or label == "Robot"]
 
 
-def _tool(tool: Array, units: UnitSystem) -> str:
-    rpy = orientation_of(tool, RPY)
+def _placement(pose: Array | None, within: str, units: UnitSystem) -> str:
+    if pose is None:
+        return ""
+    rpy = orientation_of(pose, RPY)
     turned = f", with roll, pitch and yaw {_quantities(rpy, 'rad', units)}" if rpy.any() else ""
-    return f"at {_quantities(tool[:3, 3], 'm', units)} in the tip's frame{turned}"
+    return f"at {_quantities(pose[:3, 3], 'm', units)} in the {within}'s frame{turned}"
 
 
 def target_facts(target: Target, units: UnitSystem) -> Facts:

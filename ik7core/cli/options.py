@@ -21,7 +21,7 @@ from ik7core.pipeline.arguments import as_objective
 from ik7core.pipeline.pipeline import Pipeline
 from ik7core.pipeline.robots import joint_units, load_robot, reader_of
 
-_LONGEST_TOOL = 5.0
+_LONGEST_TOOL, _FURTHEST_BASE = 5.0, 50.0
 """In metres. A longer one was probably typed in millimetres."""
 
 
@@ -63,6 +63,9 @@ class RobotOptions:
     tip: str | None = flag("LINK", "The chain's last link, or MJCF site.")
     lock: list[str] | None = flag("JOINT=VALUE", "Hold a joint. Repeatable.")
     tool: str | None = flag("X,Y,Z[,R,P,Y]", "A frame fixed to the tip, which then meets the targets.")
+    base_pose: str | None = flag(
+        "X,Y,Z[,R,P,Y]", "Where the base stands. Targets and obstacles are then in the cell's frame."
+    )
     package_path: list[str] | None = PACKAGE_PATH
     kinematics: str | None = flag("NAME", "The reader of ROBOT. By default its ending selects one.")
     units: Units
@@ -76,16 +79,20 @@ class RobotOptions:
             locked=self._locked(),
             kinematics=self.reader,
             tool=self.tool_frame,
+            base_pose=self._frame(self.base_pose, "--base-pose", _FURTHEST_BASE),
         )
 
     @cached_property
     def tool_frame(self) -> Array | None:
         """The 4x4 transform of --tool, in metres."""
-        if self.tool is None:
+        return self._frame(self.tool, "--tool", _LONGEST_TOOL)
+
+    def _frame(self, text: str | None, flag: str, longest: float) -> Array | None:
+        if text is None:
             return None
-        typed = parse_vector(self.tool, "--tool", 3, 6)
-        rpy = self.units.typed_angles(typed[3:], "--tool") if len(typed) > 3 else (0, 0, 0)
-        return Pose.from_rpy(self.units.typed_lengths(typed[:3], "--tool", _LONGEST_TOOL), rpy).matrix
+        typed = parse_vector(text, flag, 3, 6)
+        rpy = self.units.typed_angles(typed[3:], flag) if len(typed) > 3 else (0, 0, 0)
+        return Pose.from_rpy(self.units.typed_lengths(typed[:3], flag, longest), rpy).matrix
 
     @cached_property
     def reader(self) -> Kinematics:

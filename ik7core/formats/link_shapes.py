@@ -1,18 +1,18 @@
 """The collision and visual shapes of a URDF's links, and the files of its meshes."""
 
-import io
 import os
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Literal
-from xml.etree.ElementTree import Element, parse, tostring
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from ik7core.errors import IK7Warning, InputError
+from ik7core.formats.meshes import load_mesh, read_triangles
 from ik7core.formats.packages import locate_file
 from ik7core.formats.sections import located
 from ik7core.formats.xml_files import attribute, fault, numbers, read_robot_element
@@ -20,12 +20,6 @@ from ik7core.model import transforms
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.scene import Capsule, Cuboid, Cylinder, Shape, Sphere
 
-MAX_MESH_BYTES = 100_000_000
-
-_LOOKS = (
-    *("library_images", "library_effects", "library_materials", "library_lights", "library_cameras"),
-    *("library_animations", "bind_material", "instance_light", "instance_camera", "extra"),
-)
 _COLLISION_PARTS = {
     "collision": "name group origin geometry material contact_coefficients verbose",
     "origin": "xyz rpy",
@@ -39,7 +33,7 @@ _COLLISION_PARTS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class MeshFile:
     """A mesh file as a URDF names it. Its vertices are multiplied by `scale` and then moved by `origin`."""
 
     filename: str
@@ -56,41 +50,11 @@ class Mesh:
     def triangles(
         self, urdf: str | PathLike[str], package_path: Sequence[str | PathLike[str]] = ()
     ) -> tuple[Array, Indices]:
-        """The vertices in the link's frame, in metres, and three of their numbers for each triangle.
-
-        It needs trimesh, the extra `meshes`.
-        """
-        import trimesh
-
-        path = self.path(urdf, package_path)
-        if path.stat().st_size > MAX_MESH_BYTES:
-            raise InputError(f"The mesh {path} is larger than the limit of {MAX_MESH_BYTES / 1e6:g} MB.")
-        try:
-            if path.suffix.lower() == ".dae":
-                scene = trimesh.load(_bare_collada(path), "dae", force="scene", ignore_broken=False)
-            else:
-                scene = trimesh.load(path, force="scene", skip_materials=True)
-            # COLLADA states its unit, and ROS applies it. trimesh only records it.
-            unit = trimesh.units.unit_conversion(scene.units, "meters") if scene.units else 1.0
-            mesh = scene.to_mesh()
-            vertices, faces = np.array(mesh.vertices, np.float64), np.array(mesh.faces, np.int64)
-        except Exception as error:  # Each format's parser raises its own.
-            raise InputError(f"The mesh {path} cannot be read: {error}. Save it as STL.") from None
-        if not (len(faces) and np.isfinite(vertices).all()):
-            raise InputError(f"The mesh {path} has no triangles, or is damaged. Save it again as STL.")
+        """The vertices in the link's frame, in metres, and three of their numbers for each triangle."""
+        vertices, faces = read_triangles(self.path(urdf, package_path))
         mirrored = np.prod(self.scale) < 0
-        placed = (vertices * unit * self.scale) @ self.origin[:3, :3].T + self.origin[:3, 3]
+        placed = (vertices * self.scale) @ self.origin[:3, :3].T + self.origin[:3, 3]
         return placed, faces[:, ::-1].copy() if mirrored else faces
-
-
-def _bare_collada(path: Path) -> io.BytesIO:
-    """The file without its looks. trimesh drops a part whose material is broken, unless told to refuse it."""
-    root = parse(path).getroot()
-    for parent in list(root.iter()):
-        if parent.tag.endswith("instance_controller"):
-            raise ValueError("it has a skinned or morphed part")
-        parent[:] = [child for child in parent if child.tag.rpartition("}")[2] not in _LOOKS]
-    return io.BytesIO(tostring(root))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +62,7 @@ class LinkShape:
     """One <collision> or <visual>, with its shape in the frame of its link."""
 
     link: str
-    shape: Shape | Mesh
+    shape: Shape | MeshFile
     color: tuple[float, ...] | None = None
     """Red, green, blue and alpha, from 0 to 1."""
 
@@ -124,6 +88,24 @@ def read_link_shapes(
         ]
 
 
+def read_collision_shapes(
+    urdf: Path, text: str, package_path: Sequence[str], links: Collection[str]
+) -> tuple[list[Shape], list[str]]:
+    """The collision shapes of some links, each with its `link`, and the other links that have any.
+
+    `text` is the URDF, and `urdf` the file from which the paths of its meshes start.
+    """
+    shapes, items = [], read_link_shapes(urdf, "collision", text)
+    for item in (item for item in items if item.link in links):
+        if isinstance(shape := item.shape, MeshFile):
+            with located(f"{urdf.name}, link {item.link!r}"):
+                file = shape.path(urdf, package_path)
+                shapes.append(load_mesh(file, shape.origin, scale=shape.scale, link=item.link))
+        else:
+            shapes.append(replace(shape, link=item.link))
+    return shapes, [item.link for item in items if item.link not in links]
+
+
 def _unread(robot: Element, knows_quaternions: bool) -> list[str]:
     """What is misspelt or surplus. A name with a prefix is another program's, and moves nothing."""
     found = [
@@ -139,7 +121,7 @@ def _unread(robot: Element, knows_quaternions: bool) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _shape(element: Element, knows_quaternions: bool) -> Shape | Mesh:
+def _shape(element: Element, knows_quaternions: bool) -> Shape | MeshFile:
     geometry, origin = element.find("geometry/*"), element.find("origin")
     if geometry is None:
         raise fault(element, f"<{element.tag}> needs a shape in its <geometry>.")
@@ -157,7 +139,7 @@ def _shape(element: Element, knows_quaternions: bool) -> Shape | Mesh:
         case "mesh":
             count = 1 if len(geometry.get("scale", "").split()) == 1 else 3
             scale = np.ones(3) * numbers(geometry, "scale", count, 1.0)
-            return Mesh(attribute(geometry, "filename"), scale, pose)
+            return MeshFile(attribute(geometry, "filename"), scale, pose)
         case "sphere":
             return Sphere(pose[:3, 3], lengths("radius")[0])
         case "box":

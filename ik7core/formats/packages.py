@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
@@ -22,13 +23,14 @@ _IGNORE_MARKS = ("CATKIN_IGNORE", "COLCON_IGNORE", "AMENT_IGNORE")
 def locate_file(name: str, description: Path, package_path: PackagePath = ()) -> Path:
     """The path that `package://NAME/FILE`, `file://FILE` or a relative name means in a robot's file.
 
-    A package is looked for in `package_path`, in the folders above the `description`, and then through
-    ROS_PACKAGE_PATH and AMENT_PREFIX_PATH. An entry of `package_path` is a package, a folder with packages
-    anywhere below it, or NAME=FOLDER. A missing package is an `InputError`; the file itself may not exist.
+    A package is looked for in `package_path`, in the folders above the `description`, through
+    ROS_PACKAGE_PATH and AMENT_PREFIX_PATH, and among what pip or conda installed. An entry of `package_path`
+    is a package, a folder with packages anywhere below it, or NAME=FOLDER. A missing package is an
+    `InputError`; the file itself may not exist.
     """
     if not name.startswith("package://"):
         return description.parent / name.removeprefix("file://")
-    package, _, file = name.removeprefix("package://").partition("/")
+    package, _, file = name.removeprefix("package://").lstrip("/").partition("/")
     file, above = file.lstrip("/"), description.resolve().parents
     given = [_entry(entry) for entry in checked_package_path(package_path)]
     roots = [folder for named, folder in given if named is None]
@@ -41,6 +43,8 @@ def locate_file(name: str, description: Path, package_path: PackagePath = ()) ->
         shares = (prefix / "share" / package for prefix in _folders_in("AMENT_PREFIX_PATH"))
         yield from filter(os.path.isdir, shares)
         yield from (folder for folder in above if folder.name == package)
+        prefixes = (Path(sys.prefix), *(Path(folder, "cmeel.prefix") for folder in sys.path))
+        yield from (folder for prefix in prefixes if _declared_name(folder := prefix / "share" / package))
         # A package that was copied without its package.xml often has another name.
         holders = [folder for folder in _below(roots) if os.path.isfile(folder / file)]
         if len(holders) == 1:
@@ -52,14 +56,14 @@ def locate_file(name: str, description: Path, package_path: PackagePath = ()) ->
 
 
 def checked_package_path(package_path: PackagePath) -> list[str]:
-    """The entries as a list of text. A folder that does not exist is an `InputError`."""
+    """The entries as text, with absolute paths. A folder that does not exist is an `InputError`."""
     one = isinstance(package_path, str | os.PathLike) or not isinstance(package_path, Iterable | None)
     entries: list[Any] = [package_path] if one else list(package_path or ())  # type: ignore[arg-type]
     for entry in entries:
         if not isinstance(entry, str | os.PathLike):
             raise InputError(f"package_path must be a list of folders, and holds a {type(entry).__name__}.")
-        _entry(os.fspath(entry))
-    return [os.fspath(entry) for entry in entries]
+    folders = (_entry(os.fspath(entry)) for entry in entries)
+    return [str(folder) if package is None else f"{package}={folder}" for package, folder in folders]
 
 
 def _entry(text: str) -> tuple[str | None, Path]:

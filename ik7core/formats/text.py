@@ -65,7 +65,7 @@ def read_parsed(path: str | PathLike[str], what: str, parse: Callable[[str], T],
     In an East Asian code page, a backslash may be half of a character, and a space or a minus may take two
     bytes. So those code pages are tried on a file that is not Unicode and does not parse as Windows-1252.
     """
-    data, name = _read_bytes(path, what, max_bytes), file_named(what, path)
+    data, name = read_bytes(path, what, max_bytes), file_named(what, path)
     text, guessed = _decoded(data, name, "Windows-1252")
     if not guessed:
         return parse(text)
@@ -86,7 +86,13 @@ def read_parsed(path: str | PathLike[str], what: str, parse: Callable[[str], T],
     )
 
 
-def _read_bytes(path: str | PathLike[str], what: str, max_bytes: int) -> bytes:
+def decoded(data: bytes) -> str:
+    """The text of a file in which only numbers and keywords matter, so that any code page will do."""
+    return _decoded(data, "It", "Windows-1252")[0]
+
+
+def read_bytes(path: str | PathLike[str], what: str, max_bytes: int) -> bytes:
+    """A file's bytes. `what` names it in errors."""
     name, pasted = file_named(what, path), path.content if isinstance(path, PastedFile) else None
     try:
         with BytesIO(pasted) if pasted else Path(path).expanduser().open("rb") as file:

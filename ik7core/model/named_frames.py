@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Iterable
 
+import numpy as np
+
 from ik7core.errors import IK7Warning, InputError, as_typed
 from ik7core.model.arrays import Array
 from ik7core.model.robot import Robot
@@ -19,7 +21,9 @@ def frames_in_base(robot: Robot | None, names: Iterable[str]) -> dict[str, Array
     for name in filter(None, names):
         if name in placed or name in unknown:
             continue
-        if robot and name in robot.links and not robot.links[name].joints:
+        if robot and robot.base_pose is not None and name == "world":
+            placed[name] = np.eye(4)
+        elif robot and name in robot.links and not robot.links[name].joints:
             placed[name] = robot.links[name].offset
         else:
             unknown.append(name)
@@ -29,10 +33,9 @@ def frames_in_base(robot: Robot | None, names: Iterable[str]) -> dict[str, Array
                 f"{unknown[0][:50]!r} {_why_unplaced(robot, unknown[0])}. Put them all in one frame."
             )
     for name in unknown:
-        _warn(
-            f"The frame_id {name[:50]!r} {_why_unplaced(robot, name)}, so it is taken as the chain's base"
-            + (f", {robot.base!r}." if robot and robot.base else ".")
-        )
+        base = "the chain's base" + (f", {robot.base!r}" if robot and robot.base else "")
+        taken = "the cell's frame" if robot and robot.base_pose is not None else base
+        _warn(f"The frame_id {name[:50]!r} {_why_unplaced(robot, name)}, so it is taken as {taken}.")
     for name in placed:
         if robot and (loose := robot.resting.get(name)):
             _warn(

@@ -16,7 +16,7 @@ from ik7core.model.arrays import Array, FrozenDict, Indices, finite, frozen, vec
 from ik7core.model.axes import Axes, Follower
 from ik7core.model.joints import DEFAULT_JOINT_TYPE, JOINT_TYPES, JointType
 from ik7core.model.links import Link, RestingJoint
-from ik7core.model.transforms import pose_or_point, rigid, transform
+from ik7core.model.transforms import as_frame, rigid
 
 _AS_GOOD_AS_INFINITE = 1e9
 _LARGEST_SIZE = 1e5
@@ -59,6 +59,8 @@ class Robot:
     """By joint, narrower limits that a controller keeps. An answer beyond them only gets a note."""
     collision_shapes: Callable[[], Sequence[Any]] | None = field(default=None, repr=False)
     """Gives the links' own shapes, each with its `link`. Only a scene without bodies calls it."""
+    base_pose: Array | None = field(default=None, repr=False)
+    """Where the base stands in a cell, if it was put in one. `frames` and `links` already hold it."""
 
     def __post_init__(self) -> None:
         names = tuple(self.joint_names)
@@ -216,10 +218,21 @@ class Robot:
 
     def with_tool(self, tool: Any) -> "Robot":
         """This robot with its tip moved to a frame that is fixed to it, given in the tip's frame."""
-        given = tool.matrix if getattr(tool, "kind", None) in ("pose", "position") else tool
-        values = finite(pose_or_point(given, "The tool", self.tip or "the tip"), "The tool")
-        matrix = transform(position=values) if values.ndim == 1 else rigid(values, "The tool")[0]
+        matrix = as_frame(tool, "The tool", self.tip or "the tip")
         return replace(self, frames=np.array([*self.frames[:-1], self.frames[-1] @ matrix]))
+
+    def with_base_pose(self, pose: Any) -> "Robot":
+        """This robot with its base at a pose in a cell. The cell's frame then takes the base frame's place.
+
+        Targets, obstacles and `forward` are all in it. The pose replaces any that the robot had.
+        """
+        matrix = frozen(as_frame(pose, "The base pose", "the cell"), "The base pose")
+        move = matrix if self.base_pose is None else matrix @ np.linalg.inv(self.base_pose)
+        links = {
+            name: link if link.joints else Link(0, move @ link.offset) for name, link in self.links.items()
+        }
+        frames = np.array([move @ self.frames[0], *self.frames[1:]])
+        return replace(self, frames=frames, links=links, base_pose=matrix)
 
     def lock(self, angles: Mapping[str, float]) -> "Robot":
         """This robot with the named joints, and any that mimic them, held at values in radians or metres."""

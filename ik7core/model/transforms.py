@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ik7core.errors import IK7Warning, InputError
-from ik7core.model.arrays import Array, frozen, vector
+from ik7core.model.arrays import Array, finite, frozen, vector
 from ik7core.model.messages import read_message
 
 ROUNDING_ALLOWANCE = 0.03
@@ -180,6 +180,13 @@ def as_matrix(pose: Any, frame: str | None = None) -> Any:
         return position
     # The quaternion's length stays in the matrix, so that `rigid` reports or refuses it.
     return transform(rotation_from_quaternion(message.wxyz) * math.hypot(*map(float, message.wxyz)), position)
+
+
+def as_frame(value: Any, name: str, frame: str | None = None) -> Array:
+    """The rigid 4x4 transform of a `Pose`, a `Position`, or anything that `pose_or_point` takes."""
+    given = value.matrix if getattr(value, "kind", None) in ("pose", "position") else value
+    values = finite(pose_or_point(given, name, frame), name)
+    return transform(position=values) if values.ndim == 1 else rigid(values, name)[0]
 
 
 def pose_or_point(value: Any, name: str, frame: str | None = None) -> Array:

@@ -38,7 +38,7 @@ class HasPrismaticJoints(Protocol):
 
 @runtime_checkable
 class UsesPackages(Protocol):
-    """A `Kinematics` whose files include others from ROS packages."""
+    """A `Kinematics` whose files name others in ROS packages."""
 
     def with_package_path(self, package_path: Sequence[str]) -> Kinematics: ...
 
@@ -59,6 +59,7 @@ def load_robot(
     kinematics: str | Kinematics | None = None,
     tool: Any = None,
     package_path: PackagePath = (),
+    base_pose: Any = None,
 ) -> Robot:
     """Load a robot by its catalogue name or from a file.
 
@@ -69,7 +70,9 @@ def load_robot(
         locked: Joints to hold, in radians or, if prismatic, in metres. They are no part of `q`.
         kinematics: The reader. By default the file's ending selects it.
         tool: A frame fixed to the tip, as a 4x4 transform in metres or a `Pose`. Targets are then its poses.
-        package_path: Folders with the ROS packages that a xacro file needs, or entries "NAME=FOLDER".
+        package_path: Folders with the ROS packages of its includes and meshes, or entries "NAME=FOLDER".
+        base_pose: Where the base stands in a cell, given like `tool`. Targets and obstacles are then in the
+            cell's frame.
     """
     if not isinstance(locked, Mapping | None):
         raise InputError('locked must map the names of joints to values, such as {"elbow": 0.5}.')
@@ -88,6 +91,7 @@ def load_robot(
             f"{as_typed('`base=` or `tip=`', '--base or --tip')}."
         )
     _check_against_reader(robot, reader)
+    robot = robot if base_pose is None else robot.with_base_pose(base_pose)
     return robot if tool is None else robot.with_tool(tool)
 
 

@@ -3,6 +3,7 @@
 from ik7core import algebra
 from ik7core.algebra.equations import Equations
 from ik7core.errors import OutOfTimeError, as_typed, unknown_name
+from ik7core.formats.link_shapes import read_collision_shapes
 from ik7core.formats.packages import locate_file
 from ik7core.formats.sections import Section, located
 from ik7core.formats.text import read_text
@@ -25,6 +26,7 @@ from ik7core.model.memory import Memory
 from ik7core.model.objective import Objective
 from ik7core.model.polynomial import Monomial, Polynomial
 from ik7core.model.problem import Problem, Step
+from ik7core.model.scene import Shape
 from ik7core.model.target import Form, Target
 from ik7core.model.tolerance import Tolerance
 from ik7core.parts.extras import missing_package
@@ -63,6 +65,7 @@ __all__ = [
     "SDPResult",
     "SDPStatus",
     "Section",
+    "Shape",
     "Step",
     "Target",
     "Tolerance",
@@ -77,6 +80,7 @@ __all__ = [
     "located",
     "missing_package",
     "off_the_clock",
+    "read_collision_shapes",
     "read_text",
     "scan_xml",
     "transforms",

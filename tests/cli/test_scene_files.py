@@ -9,7 +9,7 @@ import pytest
 from support import DATA, example_urdf
 
 import ik7core as ik7
-from ik7core.formats.link_shapes import Mesh
+from ik7core.formats.link_shapes import MeshFile
 from ik7core.views.drawing.meshes import UrdfFile, link_parts
 
 AT = "--position 0.6,0.2,0.5"
@@ -96,7 +96,7 @@ def test_a_broken_material_costs_a_mesh_no_part(ik7_command):
 
 @pytest.mark.slow
 def test_the_foot_of_anymal_is_read():
-    foot = Mesh("../meshes/foot/anymal_foot.dae", np.ones(3), np.eye(4))
+    foot = MeshFile("../meshes/foot/anymal_foot.dae", np.ones(3), np.eye(4))
     vertices, faces = foot.triangles(example_urdf("anymal_b_simple_description/robots/anymal.urdf"))
     assert (len(faces), np.ptp(vertices[:, 2])) == (4604, pytest.approx(0.3613, abs=1e-4))
 

@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 
 from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
-from ik7core.formats.link_shapes import Mesh, read_link_shapes
+from ik7core.formats.link_shapes import MeshFile, read_link_shapes
 from ik7core.formats.scenes.contents import Contents
 from ik7core.formats.sections import located
 from ik7core.formats.xml_files import attribute, read_robot_element
@@ -23,7 +23,7 @@ def read_sphere_urdf(path: str | PathLike[str]) -> Contents:
     bodies = []
     for item in read_link_shapes(path, "collision"):
         if not isinstance(item.shape, Sphere):
-            kind = "mesh" if isinstance(item.shape, Mesh) else item.shape.kind
+            kind = "mesh" if isinstance(item.shape, MeshFile) else item.shape.kind
             raise InputError(
                 f"{path}: the link {item.link!r} has a {kind} as a collision shape, and bodies are spheres. "
                 f"Fit some with {as_typed('`fit_spheres`.', f'ik7 spheres {path} -o bodies.toml')}"

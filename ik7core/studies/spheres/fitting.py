@@ -9,12 +9,11 @@ from os import PathLike
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, UnavailableError, as_typed, unknown_name
-from ik7core.formats.link_shapes import LinkShape, Mesh, read_link_shapes
+from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
+from ik7core.formats.link_shapes import LinkShape, MeshFile, read_link_shapes
 from ik7core.formats.sections import located
 from ik7core.model.arrays import Array
 from ik7core.model.scene import Body, Sphere, solids
-from ik7core.parts.extras import missing_package
 from ik7core.studies.spheres.centers import Centers
 from ik7core.studies.spheres.covering import covering_radii
 from ik7core.studies.spheres.volumes import Volume, is_closed
@@ -51,7 +50,7 @@ def fit_spheres(
     """Fit spheres to the collision shapes of a URDF's links. The same input gives the same spheres.
 
     Args:
-        urdf: The file. Its meshes need trimesh, the extra `meshes`.
+        urdf: The file.
         count: The most spheres for the whole robot, though each link gets one. By default 80, or 4 a link.
         inside: Whether the spheres lie inside the links, so that `infeasible` holds for the real arm. By
             default they cover the links, so that every answer is free of collision for the real arm.
@@ -101,9 +100,7 @@ def _volume(
 ) -> Volume:
     meshes, primitives = [], []
     for item in items:
-        if isinstance(item.shape, Mesh):
-            if lack := missing_package("trimesh"):
-                raise UnavailableError(f"The link {item.link!r} has a mesh. {lack}")
+        if isinstance(item.shape, MeshFile):
             with located(f"{urdf}, link {item.link!r}"):
                 vertices, faces = item.shape.triangles(urdf, package_path)
             meshes.append(vertices[faces])

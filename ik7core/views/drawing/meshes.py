@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from ik7core.errors import IK7Error, IK7Warning, InputError, as_typed
-from ik7core.formats.link_shapes import LinkShape, Mesh, read_link_shapes
+from ik7core.formats.link_shapes import LinkShape, MeshFile, read_link_shapes
 from ik7core.formats.packages import PackagePath, checked_package_path
 from ik7core.interfaces.kinematics import Kinematics
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.links import Link
 from ik7core.model.robot import Robot
-from ik7core.parts.extras import missing_package
 from ik7core.pipeline.robots import load_robot, reader_of, urdf_text
 from ik7core.views.drawing.arm import solid_data
 from ik7core.views.drawing.poses import packed
@@ -93,10 +92,8 @@ def _parts(shapes: Sequence[LinkShape], links: dict[str, Link], urdf: UrdfFile) 
         red, green, blue = (round(80 + 150 * min(1, max(0, value))) for value in (item.color or _GREY)[:3])
         part: dict[str, Any] = {"joints": joints, "colour": f"rgb({red},{green},{blue})"}
         parts.append(part)
-        if not isinstance(item.shape, Mesh):
+        if not isinstance(item.shape, MeshFile):
             part["solid"] = solid_data(item.shape.moved(offset).as_solid())
-        elif reason := missing_package("trimesh"):
-            raise InputError(reason)
         else:
             points, faces = item.shape.triangles(urdf.path, checked_package_path(urdf.package_path))
             meshes.append((part, points @ offset[:3, :3].T + offset[:3, 3], faces))

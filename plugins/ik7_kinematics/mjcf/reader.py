@@ -3,25 +3,27 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ik7_kinematics.mjcf.compiling import compiled_model
+from ik7_kinematics.mjcf.compiling import body_names, compiled_model, pose_of
 from ik7_kinematics.mjcf.constraints import apply_constraints
+from ik7_kinematics.mjcf.geoms import link_geoms
 from ik7_kinematics.tree.joints import Joint
 from ik7_kinematics.tree.links import Tree
 from ik7_kinematics.tree.reader import TreeKinematics
 from ik7core import InputError
-from ik7core.plugin import Array, located, missing_package, transforms
+from ik7core.plugin import located, missing_package, read_text, transforms
 
 # In the order of mujoco.mjtJoint.
 _KINDS = ("floating", "ball", "prismatic", "revolute")
 
 
 class MJCFKinematics(TreeKinematics):
-    """MJCF files, read by MuJoCo. Their meshes are not needed."""
+    """MJCF files, read by MuJoCo. Their meshes are opened only for a scene."""
 
     name = "mjcf"
     suffixes = (".mjcf", ".xml")
@@ -31,21 +33,22 @@ class MJCFKinematics(TreeKinematics):
         return missing_package("mujoco")
 
     def read_tree(self, path: Path) -> Tree:
-        model, servos = compiled_model(path)
+        text = read_text(path, "robot file")
+        model, servos = compiled_model(path, text)
         with located(path):
             if not model.njnt:
                 raise InputError(
                     "it has no <joint>, so there is nothing to move. If it is a part of a model, give the "
                     "file that includes it."
                 )
-            bodies = [model.body(i).name or f"body#{i}" for i in range(model.nbody)]
+            bodies = body_names(model)
             names = [model.joint(j).name or f"joint#{j}" for j in range(model.njnt)]
             joints = [j for i in range(1, model.nbody) for j in _joints_of(model, i, bodies, names, servos)]
             inner_frames = {joint.child for joint in joints} - set(bodies)
             doubts = {}
             for site in filter(lambda site: site.name, map(model.site, range(model.nsite))):
                 link, body = site.name, bodies[site.bodyid[0]]
-                pose = _pose(site.pos, site.quat)
+                pose = pose_of(site.pos, site.quat)
                 if site.name in bodies:
                     link = f"site:{site.name}"
                     if body != site.name or not np.array_equal(pose, np.eye(4)):
@@ -57,18 +60,18 @@ class MJCFKinematics(TreeKinematics):
             constrained = apply_constraints(model, tree, bodies, names)
             tree = Tree(tree.name, links, constrained)
         tree.inner_frames, tree.link_doubts = inner_frames, doubts
+        tree.read_shapes = partial(link_geoms, Path(path).absolute(), text)
         return tree
-
-
-def _pose(position: Array, wxyz: Array) -> Array:
-    return transforms.transform(transforms.rotation_from_quaternion(wxyz), position)
 
 
 def _joints_of(
     model: Any, body: int, bodies: list[str], names: list[str], servos: Mapping[str, tuple[float, float]]
 ) -> Iterator[Joint]:
     """A body's joints, which act one after the other, each about its own point of the body's frame."""
-    parent, placement = bodies[model.body_parentid[body]], _pose(model.body_pos[body], model.body_quat[body])
+    parent, placement = (
+        bodies[model.body_parentid[body]],
+        pose_of(model.body_pos[body], model.body_quat[body]),
+    )
     first, count = int(model.body_jntadr[body]), int(model.body_jntnum[body])
     if not count:
         yield Joint(f"mount of {bodies[body]}", "fixed", parent, bodies[body], placement)

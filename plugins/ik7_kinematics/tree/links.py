@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ik7_kinematics.tree.joints import Joint
+from ik7_kinematics.tree.shapes import ShapeReader
 from ik7core import InputError
 from ik7core.plugin import Array, transforms, unknown_name
 
@@ -42,6 +43,9 @@ class Tree:
         """What to warn of if a link is the chain's base or tip."""
         self.inner_frames: set[str] = set()
         """Links that only stand between two joints, and that the file does not name."""
+        self.groups: dict[str, list[str]] = {}
+        """The joints into which each planar joint of the file is split."""
+        self.read_shapes: ShapeReader | None = None
         self.joints = {joint.name: joint for joint in joints}
         self.steps_from: dict[str, list[Step]] = {link: [] for link in links}
         self._above: dict[str, Joint] = {}

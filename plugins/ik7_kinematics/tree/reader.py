@@ -10,8 +10,9 @@ from ik7_kinematics.chain import Chain
 from ik7_kinematics.tree.branches import Branches
 from ik7_kinematics.tree.couplings import held_joints, soft_limits, with_leaders_on_chain
 from ik7_kinematics.tree.links import Step, Tree
+from ik7_kinematics.tree.shapes import LazyShapes
 from ik7_kinematics.tree.tips import only_tip
-from ik7core import IK7Warning, Kinematics, Robot
+from ik7core import IK7Warning, InputError, Kinematics, Robot
 from ik7core.plugin import located
 
 
@@ -27,6 +28,7 @@ class TreeKinematics(Kinematics):
             for link in (base, tip):
                 if link is not None:
                     tree.check_link(link)
+            locked = _ungrouped(tree, locked)
             held = held_joints(tree, locked)
             tip = tip or only_tip(tree, base, held)
             base = base or tree.root_of(tip)
@@ -45,11 +47,33 @@ class TreeKinematics(Kinematics):
         shown = {step.joint.name for step in steps} | set(locked)
         all_locked = {**{joint: value for joint, value in held.items() if joint in shown}, **robot.locked}
         root, soft = tree.root_of(base), soft_limits(tree, steps)
-        return replace(robot, locked=all_locked, root=root, resting=branches.resting, soft_limits=soft)
+        on_chain = {base, *(step.end for step in steps)}
+        shapes = tree.read_shapes and LazyShapes(tree.read_shapes, set(robot.links), on_chain)
+        return replace(
+            robot,
+            locked=all_locked,
+            root=root,
+            resting=branches.resting,
+            soft_limits=soft,
+            collision_shapes=shapes,
+        )
 
     def prismatic_joints(self, path: Path) -> set[str]:
         """The joints whose locked values are lengths."""
         return {name for name, joint in self.read_tree(path).joints.items() if joint.kind == "prismatic"}
+
+
+def _ungrouped(tree: Tree, locked: Mapping[str, float]) -> dict[str, float]:
+    """A planar joint that is locked as a whole stays at its origin, but for the parts that have a value."""
+    parts: dict[str, float] = {}
+    for name in filter(tree.groups.__contains__, locked):
+        if locked[name] != 0:
+            raise InputError(
+                f"joint {name!r} is planar, so it can be locked only at 0, which is its origin. For other "
+                f"values, lock {', '.join(tree.groups[name])}."
+            )
+        parts |= dict.fromkeys(tree.groups[name], 0.0)
+    return parts | {name: value for name, value in locked.items() if name not in tree.groups}
 
 
 def _cross(chain: Chain, step: Step, held: Mapping[str, float]) -> None:

@@ -18,7 +18,7 @@ _PARTS_BY_TYPE = {
     "continuous": ("origin", "axis", "mimic"),
     "fixed": ("origin",),
     "floating": ("origin", "mimic"),
-    "planar": ("origin", "mimic"),
+    "planar": ("origin", "axis", "limit"),
 }
 
 
@@ -47,7 +47,8 @@ class JointReader:
             element.parts["parent"].name("link"),
             element.parts["child"].name("link"),
             self._origin(parts.get("origin"), name),
-            _numbers(parts.get("axis"), "xyz", [1, 0, 0], name),
+            # URDF's default is x for all, but every program moves a planar joint without an axis across z.
+            _numbers(parts.get("axis"), "xyz", [0, 0, 1] if kind == "planar" else [1, 0, 0], name),
             limits=(-math.inf, math.inf) if kind == "continuous" else self._limits(parts.get("limit"), name),
             soft_limits=self._soft_limits(parts.get("safety_controller"), name),
             mimic=mimic,
@@ -127,7 +128,11 @@ def _doubt(joint: Joint, parts: dict[str, Element]) -> str:
         with suppress(ValueError):
             if 0 < float(limit.get("upper") or 0) - float(limit.get("lower") or 0) < 6.28:
                 return "is continuous, so its <limit> is ignored, as in ROS. To keep it, make it revolute."
-    if joint.limits == (0, 0) and not {"lower", "upper"} & parts["limit"].attributes.keys():
+    if (
+        joint.has_axis
+        and joint.limits == (0, 0)
+        and not {"lower", "upper"} & parts["limit"].attributes.keys()
+    ):
         return "has no lower and no upper limit, so both are 0 and it cannot move. Add them."
     return ""
 

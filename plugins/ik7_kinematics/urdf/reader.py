@@ -1,26 +1,37 @@
 """From a URDF to its tree of links."""
 
+import copy
 import re
+from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from ik7_kinematics.tree.joints import Joint
 from ik7_kinematics.tree.links import Tree
 from ik7_kinematics.tree.reader import TreeKinematics
 from ik7_kinematics.urdf.joints import JointReader, Version
+from ik7_kinematics.urdf.planar import planar_parts
 from ik7_kinematics.urdf.scanner import Element, Scan
 from ik7core import InputError
-from ik7core.plugin import located, read_text
+from ik7core.plugin import Shape, located, read_collision_shapes, read_text
 
 LATEST_VERSION = (1, 2)
 
 
 class URDFKinematics(TreeKinematics):
-    """URDF files of the versions 1.0 to 1.2. Their meshes are not needed."""
+    """URDF files of the versions 1.0 to 1.2. Their meshes are opened only for a scene."""
 
     name = "urdf"
     suffixes: ClassVar[tuple[str, ...]] = (".urdf", ".xacro")
     _no_joints = "its <robot> has no <joint>, so there is nothing to move."
+    _package_path: Sequence[str] = ()
+
+    def with_package_path(self, package_path: Sequence[str]) -> Self:
+        """This reader, looking for ROS packages in these folders first."""
+        reader = copy.copy(self)
+        reader._package_path = package_path
+        return reader
 
     def urdf_text(self, path: Path) -> str:
         """The XML of the robot, without any macros."""
@@ -46,9 +57,27 @@ class URDFKinematics(TreeKinematics):
             if not joints:
                 is_srdf = {("robot", "group"), ("robot", "disable_collisions")} & scan.doubts.keys()
                 raise InputError("this is an SRDF. Give the robot's URDF." if is_srdf else self._no_joints)
-            tree = Tree(scan.robot.attributes.get("name", ""), links, joints.values())
+            tree = _tree(scan.robot.attributes.get("name", ""), links, joints)
+        tree.read_shapes = partial(_shapes, Path(path).absolute(), text, self._package_path)
         tree.doubts += [*doubts, *scan.doubts.values()]
         return tree
+
+
+def _tree(name: str, links: list[str], joints: dict[str, Joint]) -> Tree:
+    planar = {key: planar_parts(joint) for key, joint in joints.items() if joint.kind == "planar"}
+    for part in (part for parts in planar.values() for part in parts if part.name in joints):
+        raise joints[part.name].error("has the name of a part of a planar joint. Rename it.")
+    inner = [part.child for parts in planar.values() for part in parts[:-1]]
+    tree = Tree(name, links + inner, (part for key, j in joints.items() for part in planar.get(key, [j])))
+    tree.inner_frames = set(inner)
+    tree.groups = {key: [part.name for part in parts] for key, parts in planar.items()}
+    return tree
+
+
+def _shapes(
+    path: Path, text: str, package_path: Sequence[str], placed: Collection[str], _: Collection[str]
+) -> tuple[list[Shape], list[str]]:
+    return read_collision_shapes(path, text, package_path, placed)
 
 
 def _version(robot: Element) -> tuple[Version, list[str]]:

@@ -1,13 +1,11 @@
 """Xacro files."""
 
-import copy
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import Self
 
 from ik7_kinematics.urdf.reader import URDFKinematics
 from ik7core import IK7Warning, InputError
@@ -49,16 +47,9 @@ class XacroKinematics(URDFKinematics):
         if not all(name and sign for name, sign, _ in pairs):
             raise InputError(f"xacro's arguments must be NAME:=VALUE, between spaces, not {arguments!r}.")
         self._arguments = {name: value for name, _, value in pairs}
-        self._package_path: Sequence[str] = ()
 
     def unavailable(self) -> str | None:
         return missing_package("xacrodoc")
-
-    def with_package_path(self, package_path: Sequence[str]) -> Self:
-        """This reader, looking for ROS packages in these folders first."""
-        reader = copy.copy(self)
-        reader._package_path = package_path
-        return reader
 
     def urdf_text(self, path: Path) -> str:
         from xacrodoc import XacroDoc

@@ -128,12 +128,13 @@ def test_a_bad_choice_of_chain_is_refused(load, keywords, message):
 @pytest.mark.parametrize("tip", [None, "tcp"])
 @pytest.mark.parametrize("name", ["j1", "j7"])
 @pytest.mark.parametrize("kind", ["floating", "planar"])
-def test_other_kinds_of_joint_must_be_locked(load, kind, name, tip):
+def test_other_kinds_of_joint_can_be_locked_at_their_origin(load, kind, name, tip):
     text = edited(f'"{name}" type="revolute"', f'"{name}" type="{kind}"')
-    with pytest.raises(
-        ik7.InputError, match=f"'{name}' is {kind}.*locked={{'{name}': 0}}.*`base=` or `tip=`"
-    ):
-        load(text, tip=tip)
+    if kind == "floating":
+        with pytest.raises(
+            ik7.InputError, match=f"'{name}' is {kind}.*locked={{'{name}': 0}}.*`base=` or `tip=`"
+        ):
+            load(text, tip=tip)
     held = load(text, tip=tip, locked={name: 0})
     assert held.frames == pytest.approx(robot_named("quirks.urdf").lock({name: 0}).frames, abs=1e-15)
 
