@@ -61,6 +61,8 @@ class Robot:
     """Gives the links' own shapes, each with its `link`. Only a scene without bodies calls it."""
     base_pose: Array | None = field(default=None, repr=False)
     """Where the base stands in a cell, if it was put in one. `frames` and `links` already hold it."""
+    speeds: Mapping[str, float] = field(default_factory=dict, repr=False)
+    """By joint, mimic joints too, the highest speed that the robot's file allows, in rad/s or m/s."""
 
     def __post_init__(self) -> None:
         names = tuple(self.joint_names)
@@ -94,6 +96,7 @@ class Robot:
             "locked": float,
             "resting": lambda joints: tuple(j._replace(frame=frozen(j.frame, "A frame")) for j in joints),
             "soft_limits": tuple,
+            "speeds": float,
         }
         for name, freeze in freezers.items():
             if not isinstance(given := getattr(self, name), FrozenDict):
@@ -101,7 +104,7 @@ class Robot:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays come out of a pickle writable.
-        vars(self).update({"soft_limits": FrozenDict(), **state})
+        vars(self).update({"soft_limits": FrozenDict(), "speeds": FrozenDict(), **state})
         self._set(**{name: frozen(state[name], name) for name in ("frames", "lower", "upper")})
         self._set(links=dict(self.links), resting=dict(self.resting))
         self._freeze_mappings()

@@ -16,6 +16,7 @@ from ik7core.model.arrays import Array, finite, frozen, unit_vector, vector
 from ik7core.model.configuration import Configuration
 from ik7core.model.messages import frame_of, read_message
 from ik7core.model.named_frames import check_child_frames, frames_in_base
+from ik7core.model.region import TargetRegion
 from ik7core.model.robot import Robot
 from ik7core.model.rows import Rows
 from ik7core.model.tolerance import EXACT, Tolerance
@@ -93,6 +94,15 @@ class Target(ABC):
         target = copy(self)
         object.__setattr__(target, "tolerance", tolerance)
         return target
+
+    def across(self, box: float | ArrayLike = 0.0, roll: float = 0.0) -> TargetRegion[Self]:
+        """All the targets round this one, for `cover`. A tolerance asks for any of them, and this for each.
+
+        Args:
+            box: In metres, three half-sizes along the base's axes, or the cell's if the robot stands in one.
+            roll: For a `Pose`, in radians: every turn about its own z axis up to this, both ways.
+        """
+        return TargetRegion.checked(self, box, roll)
 
     @property
     def form(self) -> Form:
@@ -291,6 +301,8 @@ def as_targets(targets: Any, robot: Robot | None = None) -> list[Target]:
 
 
 def _in_own_frame(target: Any, frame: str | None) -> Target:
+    if isinstance(target, TargetRegion):
+        raise InputError("`across` gives a whole region of targets, which only `cover` takes.")
     values = transforms.pose_or_point(target, "The target", frame)
     return Position(values) if values.ndim == 1 else Pose(values)
 

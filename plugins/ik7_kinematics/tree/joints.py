@@ -47,6 +47,8 @@ class Joint:
     """What couples it to other joints in a way that a serial chain cannot hold, if anything."""
     doubt: str = ""
     """What to warn of if it is on the chain."""
+    speed: float | None = None
+    """The highest, in rad/s or m/s, if the file gives one."""
 
     @property
     def turns(self) -> bool:

@@ -55,6 +55,7 @@ class TreeKinematics(Kinematics):
             root=root,
             resting=branches.resting,
             soft_limits=soft,
+            speeds={joint.name: joint.speed for joint, _ in steps if joint.has_axis and joint.speed},
             collision_shapes=shapes,
         )
 

@@ -53,6 +53,7 @@ class JointReader:
             soft_limits=self._soft_limits(parts.get("safety_controller"), name),
             mimic=mimic,
             place=f"line {element.line}",
+            speed=_speed(element.parts.get("limit")),
         )
         return replace(joint, doubt=_doubt(joint, element.parts))
 
@@ -90,6 +91,14 @@ class JointReader:
         with suppress(KeyError, ValueError):
             upper = min(upper, float(self.scan.commanded[name, "max"]))
         return lower, upper
+
+
+def _speed(limit: Element | None) -> float | None:
+    """Exporters write 0 or -1 for none. No answer rests on it, so one that is no number is none too."""
+    with suppress(ValueError):
+        if limit and 0 < (speed := float(limit.attributes.get("velocity", ""))) < math.inf:
+            return speed
+    return None
 
 
 def _number(part: Element | None, key: str, default: float, joint: str) -> float:
