@@ -19,7 +19,7 @@ _HALF_TURN_AS_TYPED = 3.15
 
 @dataclass(frozen=True)
 class TargetRegion(Generic[T]):
-    """A target, shifted by up to `box` and turned about its own z axis by up to `roll`. `across` makes one."""
+    """A target, shifted by up to `box` and turned about its z axis by up to `roll`. `across` makes one."""
 
     middle: T
     box: tuple[float, ...]
