@@ -17,7 +17,8 @@ if TYPE_CHECKING:
         UnavailableError,
         UnsupportedError,
     )
-    from ik7core.formats.scenes import load_scene
+    from ik7core.formats.clouds import load_cloud
+    from ik7core.formats.meshes import load_mesh
     from ik7core.interfaces.backend import SDPBackend
     from ik7core.interfaces.kinematics import Kinematics
     from ik7core.interfaces.reducer import IdealReducer
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from ik7core.pipeline.poses import read_pose, read_poses
     from ik7core.pipeline.prepared import Prepared
     from ik7core.pipeline.robots import load_robot
+    from ik7core.pipeline.scenes import load_scene
     from ik7core.pipeline.solution import Solution
     from ik7core.pipeline.verifying import verify
     from ik7core.search.outcome import Status
@@ -89,6 +91,8 @@ __all__ = [
     "export",
     "fit_spheres",
     "follow",
+    "load_cloud",
+    "load_mesh",
     "load_robot",
     "load_scene",
     "nearest",
@@ -110,7 +114,8 @@ __all__ = [
 _MODULES = {
     "checker.verdict": "Verdict",
     "errors": "EngineError IK7Error IK7Warning InputError UnavailableError UnsupportedError",
-    "formats.scenes": "load_scene",
+    "formats.clouds": "load_cloud",
+    "formats.meshes": "load_mesh",
     "interfaces.backend": "SDPBackend",
     "interfaces.kinematics": "Kinematics",
     "interfaces.reducer": "IdealReducer",
@@ -124,6 +129,7 @@ _MODULES = {
     "pipeline.pipeline": "Pipeline nearest prepare solve",
     "pipeline.prepared": "Prepared",
     "pipeline.robots": "load_robot",
+    "pipeline.scenes": "load_scene",
     "pipeline.solution": "Solution",
     "pipeline.verifying": "verify",
     "search.outcome": "Status",

@@ -95,7 +95,7 @@ def read_collision_shapes(
 
     `text` is the URDF, and `urdf` the file from which the paths of its meshes start.
     """
-    shapes, items = [], read_link_shapes(urdf, "collision", text)
+    shapes, items = list[Shape](), read_link_shapes(urdf, "collision", text)
     for item in (item for item in items if item.link in links):
         if isinstance(shape := item.shape, MeshFile):
             with located(f"{urdf.name}, link {item.link!r}"):

@@ -4,6 +4,7 @@ import io
 import math
 import re
 import warnings
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -54,13 +55,19 @@ def load_mesh(
     return Mesh(placed(vertices, scale, pose, f"The mesh {path}"), faces, name=name, link=link, frame=frame)
 
 
-def placed(points: Array, scale: ArrayLike, pose: Any, called: str) -> Array:
+def listed_mesh(vertices: Array, faces: ArrayLike, pose: Array, place: str) -> Mesh:
+    """A mesh whose numbers stand in a scene's own file, at `place`."""
+    given = Mesh(vertices, faces)  # type: ignore[arg-type]
+    return Mesh(placed(given.vertices, 1.0, pose, f"{place}: the mesh"), given.faces)
+
+
+def placed(points: Array, scale: ArrayLike, pose: Any, called: str, largest: float = _LARGEST) -> Array:
     """A file's points, scaled and then moved, with a warning if their size shows that the unit is wrong."""
     factors = finite(scale, f"{called}: its scale")
     if factors.shape not in ((), (1,), (3,)) or not factors.all():
         raise InputError(f"{called}: its scale must be one number or three, and none of them 0.")
     points = points * factors
-    if (across := float(np.ptp(points, axis=0).max())) > _LARGEST:
+    if (across := float(np.ptp(points, axis=0).max())) > largest:
         doubt = f"{called} is {across:.0f} m across. If its numbers are millimetres, its scale must be 0.001."
         warnings.warn(doubt, IK7Warning, stacklevel=3)
     elif 0 < across < _SMALLEST and np.abs(factors).max() < 1:
@@ -73,8 +80,6 @@ def placed(points: Array, scale: ArrayLike, pose: Any, called: str) -> Array:
 
 def read_triangles(path: str | PathLike[str], limit: float = math.inf) -> tuple[Array, Indices]:
     """A file's distinct vertices, and three of their numbers for each of at most `limit` triangles."""
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"A mesh's file must be given by its path, not as a {type(path).__name__}.")
     data, kind = read_bytes(path, "mesh", MAX_MESH_BYTES), Path(path).suffix.lower()[1:]
     if data.startswith(b"version https://git-lfs"):
         raise InputError(f"The mesh {path} is only a pointer of Git LFS. Fetch it with: git lfs pull")
@@ -116,17 +121,20 @@ def _corners(data: bytes, kind: str, path: Path) -> Array:
     # STL, which most robots have, is read here in less time than it takes to import trimesh.
     if kind == "stl":
         return _stl_corners(data)
+    if kind == "obj":
+        return _obj_corners(data)
     import trimesh
 
     if kind == "dae":
         scene = trimesh.load(_bare_collada(data), kind, force="scene", ignore_broken=False, process=False)
     else:
-        source = _bare_obj(data) if kind == "obj" else path
+        source = io.BytesIO(data := bare_ply(data)) if kind == "ply" else path
         scene = trimesh.load(source, kind, force="scene", skip_materials=True, process=False)
     # COLLADA states its unit, and ROS applies it. trimesh only records it.
     unit = trimesh.units.unit_conversion(scene.units, "meters") if scene.units else 1.0
     meshes = [part for part in scene.dump() if isinstance(part, trimesh.Trimesh) and len(part.faces)]
-    corners: Array = np.concatenate([np.empty((0, 3, 3)), *(mesh.triangles for mesh in meshes)]) * unit
+    parts = [_looked_up(mesh.vertices, mesh.faces) for mesh in meshes]
+    corners: Array = np.concatenate([np.empty((0, 3, 3)), *parts]) * unit
     if kind == "ply" and len(corners) < _least_count(data, kind):
         raise ValueError("it is cut off")
     return corners
@@ -147,19 +155,38 @@ def _stl_corners(data: bytes) -> Array:
     return np.loadtxt(rows, ndmin=2).reshape(len(rows) // 3, 3, 3) if rows else np.empty((0, 3, 3))
 
 
-def _bare_obj(data: bytes) -> io.BytesIO:
-    """Only its vertices and faces, evenly spaced. trimesh passes over lines that are indented."""
+def bare_ply(data: bytes) -> bytes:
+    """A PLY file as trimesh takes it: without comments and, if it is text, in ASCII and evenly spaced."""
+    head, end, body = data.partition(b"end_header")
+    if b"format binary" in head[:1000]:
+        return re.sub(rb"(?m)^(comment|obj_info).*\n", b"", head) + end + body
+    lines = (" ".join(line.split()) for line in decoded(data).split("\n"))
+    text = "".join(f"{line}\n" for line in lines if line and not line.startswith(("comment", "obj_info")))
+    return text.replace(",", ".").encode()
+
+
+def _obj_corners(data: bytes) -> Array:
+    """A polygon becomes a fan of triangles. trimesh would silently pass over lines that are indented."""
     lines = (line.partition("#")[0].split() for line in decoded(data).replace("\\\n", " ").split("\n"))
-    kept, count = [], 0
+    points: list[list[str]] = []
+    faces: list[tuple[int, int, int]] = []
     for key, *words in filter(None, lines):
+        if key == "surf" or (key in ("v", "f") and len(words) < 3):
+            raise ValueError("it has a curved surface" if key == "surf" else f"a line {key} is too short")
         if key == "v":
-            kept.append("v {} {} {}".format(*words).replace(",", "."))
-            count += 1
+            points.append([word.replace(",", ".") for word in words[:3]])
         elif key == "f":
             # A negative number counts back from the last vertex so far.
             numbers = (int(word.partition("/")[0]) for word in words)
-            kept.append("f " + " ".join([str(k if k > 0 else count + 1 + k) for k in numbers]))
-    return io.BytesIO("\n".join(kept).encode())
+            first, *rest = (k - 1 if k >= 0 else len(points) + k for k in numbers)
+            faces += [(first, *pair) for pair in pairwise(rest)]
+    return _looked_up(np.array(points, np.float64).reshape(-1, 3), np.array(faces, np.int64).reshape(-1, 3))
+
+
+def _looked_up(points: Array, faces: Indices) -> Array:
+    if ((faces < 0) | (faces >= len(points))).any():
+        raise ValueError("a face names a vertex that is not there")
+    return points[faces]
 
 
 def _bare_collada(data: bytes) -> io.BytesIO:

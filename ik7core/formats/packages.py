@@ -29,7 +29,7 @@ def locate_file(name: str, description: Path, package_path: PackagePath = ()) ->
     `InputError`; the file itself may not exist.
     """
     if not name.startswith("package://"):
-        return description.parent / name.removeprefix("file://")
+        return description.parent / os.path.expanduser(name.removeprefix("file://"))
     package, _, file = name.removeprefix("package://").lstrip("/").partition("/")
     file, above = file.lstrip("/"), description.resolve().parents
     given = [_entry(entry) for entry in checked_package_path(package_path)]

@@ -4,12 +4,14 @@ import re
 import tomllib
 import unicodedata
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from os import PathLike
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ik7core.errors import IK7Warning, InputError, unknown_name
 from ik7core.formats import textbook
@@ -162,6 +164,19 @@ class Section:
     ) -> Array:
         """A list of `count` numbers."""
         return self._array(key, count, default, lambda value: _number(value, infinite), "numbers")
+
+    def triples(self, key: str, fields: Sequence[str] = ()) -> Array:
+        """A long list of threes, as an array (count, 3). Each is a list, or a table of `fields`, or flat."""
+        rows = self._get(key, [])
+        with suppress(ValueError, TypeError, KeyError, AttributeError):
+            if rows and isinstance(rows[0], dict):
+                if any(row.keys() - set(fields) for row in rows):
+                    raise ValueError
+                rows = [[row.get(field, 0) for field in fields] for row in rows]
+            array = np.array(rows, np.float64)
+            if array.ndim == 1 or array.shape[-1] == 3:
+                return array.reshape(-1, 3)
+        raise self._wrong(key, "a list with three numbers in each item")
 
     def angle(self, key: str, unit: AngleUnit, default: float | None = None) -> float:
         """In radians, from a number in `unit`, or from text with a unit of its own: "-pi/2" or "90°"."""

@@ -93,6 +93,8 @@ def decoded(data: bytes) -> str:
 
 def read_bytes(path: str | PathLike[str], what: str, max_bytes: int) -> bytes:
     """A file's bytes. `what` names it in errors."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"The {what} must be given by its path, not as a {type(path).__name__}.")
     name, pasted = file_named(what, path), path.content if isinstance(path, PastedFile) else None
     try:
         with BytesIO(pasted) if pasted else Path(path).expanduser().open("rb") as file:

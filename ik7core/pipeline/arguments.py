@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from ik7core.errors import InputError
 from ik7core.formats.objectives import parse_polynomial
-from ik7core.formats.scenes import load_scene
 from ik7core.interfaces.kinematics import Kinematics
 from ik7core.model.arrays import Array, vector
 from ik7core.model.memory import Memory
@@ -17,6 +16,7 @@ from ik7core.model.polynomial import Polynomial
 from ik7core.model.robot import Robot
 from ik7core.model.scene import NO_OBSTACLES, Scene
 from ik7core.pipeline.robots import load_robot
+from ik7core.pipeline.scenes import load_scene
 
 NAMED_OBJECTIVES = {objective.kind: objective for objective in (Chordal, Travel)}
 

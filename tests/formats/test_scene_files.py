@@ -145,7 +145,7 @@ LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" fo
             "planning_scene.yaml",
             "meshes: []",
             "meshes: [{vertices: []}]",
-            "line 31: the object 'can' has a mesh",
+            "line 42: A mesh's vertices must be rows",
         ),
         ("planning_scene.yaml", "type: 3", "type: 4", "'can' is of the type cone"),
         ("planning_scene.yaml", "data: []", "data: [1]", "octomap is not handled"),
@@ -153,7 +153,7 @@ LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" fo
             "planning_scene.yaml",
             "objects: []",
             "objects: [{link_name: hand, object: {id: cup}}]",
-            "'cup' is attached",
+            "'cup' has no primitives",
         ),
         ("planning_scene.yaml", "scale: 1.0", "scale: 1.1", "link_scale of 'hand'"),
         ("planning_scene.yaml", '"\\0"', "1", "'can' is a change"),
@@ -172,7 +172,7 @@ LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" fo
         ("planning_scene.yaml", "/base", "camera", "frame 'camera'"),
         ("planning_scene.yaml", "/base", "hand", "which the chain moves"),
         ("planning_scene.yaml", "---", "---\nname: second", "2 YAML documents"),
-        ("world.yml", "sphere:", "mesh:", "the mesh 'lamp' is not handled"),
+        ("world.yml", "sphere:", "voxel:", "the voxel 'lamp' is not handled"),
         ("world.yml", "sphere:", "cuboid:", "'cuboid' is given twice"),
         ("world.yml", "sphere:", "robot_cfg:", "mixes a robot and a world"),
         ("world.yml", "sphere:", "world_cfg:", "both in world_cfg and beside it"),
@@ -186,7 +186,7 @@ LAUGHS = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" fo
         ("world.yml", "cuboid:", "a: " + "[" * 100 + "]" * 100 + "\ncuboid:", "nested more than"),
         ("cell.scene", "\n.\n", "\n", "cut off"),
         ("cell.scene", "\n.\n", "\n.\n* more", "more after the full stop"),
-        ("cell.scene", "cylinder", "mesh", "line 19: the object 'can' is of the type mesh"),
+        ("cell.scene", "cylinder", "mesh", "line 20: .*not hold the 0.03 vertices"),
         ("cell.scene", "0.03 0.12", "0.03", "line 20: a cylinder needs 2 numbers"),
         ("cell.scene", "0.03 0.12", "0,03 0,12", "line 20: a cylinder must be real numbers"),
         ("cell.scene", "* lamp", "* can", "two objects 'can'"),
@@ -325,9 +325,7 @@ def test_anchors_and_merge_keys_are_followed():
     assert [(box.name, box.center[2], box.size[2]) for box in boxes] == [("no", 1, 0.02), ("007", 2, 0.02)]
 
 
-def test_a_scene_needs_both_bodies_and_something_to_avoid():
-    with pytest.raises(ik7.InputError, match=r"no bodies.*`bodies=`"):
-        ik7.load_scene("world.yml")
+def test_bodies_need_spheres_and_something_to_avoid():
     with pytest.raises(ik7.InputError, match="no spheres on links"):
         ik7.load_scene(None, "world.yml")
     with pytest.warns(ik7.IK7Warning, match="nothing to avoid"):

@@ -78,7 +78,6 @@ def test_a_scene_is_read_in_metres(tmp_path, encoding):
         ("[0, 0, 2]", "[0, 0, 0]", "plane 1: .*zero"),
         ("link = 3,", "", "body 1: link is missing"),
         ("link = 3,", "link = 2.5,", "body 1: link must be"),
-        ("bodies", "# bodies", "no bodies"),
     ],
 )
 def test_a_bad_scene_is_refused_with_its_place(tmp_path, old, new, message):

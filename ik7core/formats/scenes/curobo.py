@@ -3,20 +3,22 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from ik7core.errors import IK7Warning, InputError, as_typed
-from ik7core.formats.scenes.contents import Contents
+from ik7core.formats.meshes import listed_mesh, load_mesh
+from ik7core.formats.scenes.contents import Contents, Locate
 from ik7core.formats.scenes.yaml_files import read_yaml
 from ik7core.formats.sections import Section, located
 from ik7core.model import transforms
 from ik7core.model.arrays import Array
 from ik7core.model.robot import Robot
-from ik7core.model.scene import Body, Capsule, Cuboid, Cylinder, Shape, Sphere
+from ik7core.model.scene import Body, Capsule, Cuboid, Cylinder, Mesh, Shape, Sphere
 from ik7core.model.scene.placing import as_locked
 
 _SHAPE_KEYS = {
@@ -24,9 +26,10 @@ _SHAPE_KEYS = {
     "sphere": ("radius", "position"),
     "cylinder": ("radius", "height"),
     "capsule": ("radius", "base", "tip"),
+    "mesh": ("file_path", "vertices", "faces", "urdf_path", "vertex_colors", "vertex_normals", "face_colors"),
 }
 _COMMON_KEYS = ("pose", "name", "scale", "color", "texture", "texture_id", "material")
-_NOT_HANDLED = ("mesh", "blox", "voxel")
+_NOT_HANDLED = ("blox", "voxel")
 _WRAPPERS = ("world_cfg", "world_model", "scene_model", "obstacles")
 
 # The keys of cuRobo 0.7 and 0.8. In each list, those that are read come first; the others move nothing.
@@ -53,25 +56,26 @@ def is_robot(top: Section) -> bool:
     return any(key in top for key in ("robot_cfg", "kinematics", "collision_spheres"))
 
 
-def read_world(top: Section) -> Contents:
+def read_world(top: Section, locate: Locate) -> Contents:
     if wrapper := next((key for key in _WRAPPERS if key in top), None):
         if sum(key in top for key in (*_SHAPE_KEYS, *_NOT_HANDLED, *_WRAPPERS)) > 1:
             raise top.error(f"there are obstacles both in {wrapper} and beside it. Put them in one place.")
         top = top.limited_to([wrapper], strict=False).section(wrapper)
     groups = {kind: top.section(kind) for kind in top.limited_to((*_SHAPE_KEYS, *_NOT_HANDLED))}
     obstacles = [
-        _obstacle(kind, name, group.section(name)) for kind, group in groups.items() for name in group
+        _obstacle(kind, name, group.section(name), locate) for kind, group in groups.items() for name in group
     ]
     return Contents(obstacles=obstacles, is_curobo_world=True)
 
 
-def _obstacle(kind: str, name: str, item: Section) -> Shape:
+def _obstacle(kind: str, name: str, item: Section, locate: Locate) -> Shape:
     if kind in _NOT_HANDLED:
         raise item.error(
-            f"the {kind} {name!r} is not handled. Put cuboids, cylinders, capsules or spheres in its place, "
-            "or remove it."
+            f"the {kind} {name!r} is not handled. Put meshes or cuboids in its place, or remove it."
         )
     item.limited_to((*_SHAPE_KEYS[kind], *_COMMON_KEYS))
+    if kind == "mesh":
+        return replace(_mesh(item, locate), name=name)
     if item.get("scale") and (item.numbers("scale", 3) != 1).any():
         raise item.error(f"the {kind} {name!r} has a scale, which cuRobo applies to meshes only. Remove it.")
     bare = item.get("position")  # A sphere needs no rotation.
@@ -89,6 +93,18 @@ def _obstacle(kind: str, name: str, item: Section) -> Shape:
         if kind == "sphere":
             return Sphere(center, radius, name=name)
         return Cylinder(center, radius, height, rotation, name=name)
+
+
+def _mesh(item: Section, locate: Locate) -> Mesh:
+    pose, scale = _pose(item, "pose"), item.numbers("scale", 3, [1, 1, 1])
+    if file := item.text("file_path", ""):
+        with located(item.place):
+            return load_mesh(locate(file), pose, scale=scale)
+    if not item.get("vertices"):
+        raise item.error("a mesh needs a file_path, or vertices and faces.")
+    vertices, faces = item.triples("vertices"), item.triples("faces")
+    with located(item.place):
+        return listed_mesh(vertices * scale, faces, pose, item.place)
 
 
 def _pose(item: Section, key: str) -> Array:
@@ -117,7 +133,7 @@ def read_robot(robot: Section, path: str) -> Contents:
     return Contents(
         [body for own in bodies.values() for body in own],
         self_collision=robot.get("self_collision_ignore") is not None,
-        may_touch=_may_touch(robot.section("self_collision_ignore"), bodies),
+        may_touch=[_ignoring(robot.section("self_collision_ignore"), bodies)],
         joint_values=locks,
         checks=[_SameRobot(path, locks, tips, list(robot.section("extra_links")))],
         base_link=robot.text("base_link", ""),
@@ -183,26 +199,30 @@ class _SameRobot:
             warnings.warn(f"{self.path}: {doubt}", IK7Warning, stacklevel=2)
 
 
-def _may_touch(ignore: Section, bodies: dict[str, list[Body]]) -> Callable[[str, str], bool]:
+def _ignoring(ignore: Section, bodies: dict[str, list[Body]]) -> Callable[[str, str], bool]:
     """An extra link's bodies ride on a link of the URDF, which may touch only what all its riders may."""
     ignored = {frozenset((link, other)) for link in ignore for other in ignore.each(link, Section.text)}
     riders: dict[str, list[str]] = {}
     for link, own in bodies.items():
         if own:
             riders.setdefault(str(own[0].link), []).append(link)
+    return partial(_may_touch, ignore.place, ignored, riders)
 
-    def may_touch(first: str, second: str) -> bool:
-        pairs = list(product(riders.get(first, [first]), riders.get(second, [second])))
-        kept = [pair for pair in pairs if set(pair) not in ignored]
-        if 0 < len(kept) < len(pairs):
-            ignore.warn(
-                f"{first} and {second} are kept apart with all their extra links, since "
-                f"self_collision_ignore does not let {' and '.join(kept[0])} touch. Add that pair, or put "
-                "the links in the URDF."
-            )
-        return not kept
 
-    return may_touch
+def _may_touch(
+    place: str, ignored: set[frozenset[str]], riders: dict[str, list[str]], first: str, second: str
+) -> bool:
+    pairs = list(product(riders.get(first, [first]), riders.get(second, [second])))
+    kept = [pair for pair in pairs if set(pair) not in ignored]
+    if 0 < len(kept) < len(pairs):
+        warnings.warn(
+            f"{place}: {first} and {second} are kept apart with all their extra links, since "
+            f"self_collision_ignore does not let {' and '.join(kept[0])} touch. Add that pair, or put the "
+            "links in the URDF.",
+            IK7Warning,
+            stacklevel=2,
+        )
+    return not kept
 
 
 def _spheres_by_link(robot: Section, folder: Path) -> dict[str, Section]:

@@ -4,15 +4,18 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError
-from ik7core.formats.scenes.contents import Contents
+from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.formats.meshes import listed_mesh, load_mesh
+from ik7core.formats.scenes.contents import Contents, Locate
 from ik7core.formats.sections import Section, located
 from ik7core.model import transforms
 from ik7core.model.arrays import Array
-from ik7core.model.scene import ROOT, Cuboid, Cylinder, Plane, Shape, Sphere
+from ik7core.model.robot import Robot
+from ik7core.model.scene import ROOT, Cuboid, Cylinder, Mesh, Plane, Shape, Sphere
 
 # The fields of MoveIt's messages.
 _KEYS = {
@@ -29,20 +32,23 @@ _KEYS = {
         primitive_poses meshes mesh_poses planes plane_poses""",
     "primitives": "type dimensions polygon",
     "planes": "coef",
+    "meshes": "vertices triangles resource dimensions",
+    "attached_collision_objects": "link_name object touch_links detach_posture weight",
     "octomap": "header origin octomap binary id resolution data",
     "header": "seq stamp frame_id",
 }
 _PRIMITIVES = {"1": "box", "2": "sphere", "3": "cylinder", "4": "cone", "5": "prism"}
+_POSES = {"primitives": "primitive_poses", "planes": "plane_poses", "meshes": "mesh_poses"}
 SIZE_COUNTS = {"box": 3, "cylinder": 2, "sphere": 1, "plane": 4}
 _ADDING = ("0", "\0", "add")
-_INSTEAD = "Put boxes, cylinders or spheres in its place, or remove it."
+_INSTEAD = "Put boxes, cylinders, spheres or meshes in its place, or remove it."
 
 
 def is_planning_scene(top: Section) -> bool:
     return any(key in top for key in ("scene", "world", "collision_objects", "robot_state"))
 
 
-def read_planning_scene(top: Section) -> Contents:
+def read_planning_scene(top: Section, locate: Locate) -> Contents:
     scene = top.limited_to(["scene"], strict=False).section("scene") if "scene" in top else top
     if not any(key in scene for key in ("world", "collision_objects")):
         raise scene.error("this planning scene has no `world`. For an empty one, write world: {}.")
@@ -50,13 +56,22 @@ def read_planning_scene(top: Section) -> Contents:
     world = scene.section("world", in_world) if "world" in scene else scene
     scene.limited_to(_KEYS["scene"].split() + in_world * (world is scene), strict=False)
     state, matrix = _part(scene, "robot_state"), _part(scene, "allowed_collision_matrix")
-    _refuse_what_is_not_handled(scene, state, world)
-    frames = _fixed_frames(scene, _part(state, "multi_dof_joint_state"))
+    _refuse_what_is_not_handled(scene, world)
+    frames = _fixed_frames(scene, mounts := _part(state, "multi_dof_joint_state"))
+    checks: list[Callable[[Robot], None]] = [partial(_check_base_pose, mounts.place, frames)]
     objects: dict[str, list[Shape]] = {}
-    for number, item in enumerate(_parts(world, "collision_objects", strict=True), 1):
-        if (name := item.text("id", "") or f"object {number}") in objects:
-            raise item.error(f"there are two objects {name!r}, and MoveIt would drop the first. Rename one.")
-        objects[name] = _obstacles(name, item, frames)
+    for item in _parts(world, "collision_objects", strict=True):
+        name, frame = _new_name(item, objects), _frame_id(item)
+        shapes = _shapes(name, item, frames.get(frame, np.eye(4)), locate)
+        objects[name] = [replace(shape, frame=ROOT if frame in frames else frame) for shape in shapes]
+    touching: dict[frozenset[str], bool] = {}
+    for held in _parts(state, "attached_collision_objects", strict=True):
+        item, link = held.section("object", _KEYS["collision_objects"].split()), held.text("link_name")
+        name, frame = _new_name(item, objects), _frame_id(item) or link
+        objects[name] = [replace(shape, link=frame) for shape in _shapes(name, item, np.eye(4), locate)]
+        touching |= {frozenset((name, other)): True for other in held.each("touch_links", Section.text)}
+        if frame != link:
+            checks.append(partial(_check_fixed_to, f"{item.place}: the object {name!r}", link, frame))
     joints = _part(state, "joint_state")
     names, values = joints.each("name", Section.text), joints.each("position", Section.number)
     if len(values) not in (0, len(names)):
@@ -64,7 +79,8 @@ def read_planning_scene(top: Section) -> Contents:
     return Contents(
         obstacles=[obstacle for shapes in objects.values() for obstacle in shapes],
         self_collision=bool(matrix.get("entry_names")),
-        may_touch=_collision_matrix(matrix),
+        may_touch=[_collision_matrix(matrix), partial(_may_touch, touching, {})],
+        checks=checks,
         joint_values=dict(zip(names, values, strict=False)),
         padding={item.text("link_name"): item.number("padding") for item in _parts(scene, "link_padding")},
     )
@@ -78,17 +94,11 @@ def _parts(message: Section, key: str, strict: bool = False) -> list[Section]:
     return message.rows(key, key, _KEYS[key].split(), strict=strict)
 
 
-def _refuse_what_is_not_handled(scene: Section, state: Section, world: Section) -> None:
+def _refuse_what_is_not_handled(scene: Section, world: Section) -> None:
     if scene.truth("is_diff", False):
         raise scene.at("is_diff").error(
             "is_diff says that this is only a change to another scene. Save the whole scene instead or, if "
             "this is all of it, write is_diff: false."
-        )
-    for item in state.each("attached_collision_objects", Section.section):
-        name, link = item.section("object").text("id", ""), item.text("link_name", "")
-        raise item.error(
-            f"the object {name!r} is attached to {link!r}, which is not handled. Remove it, and add spheres "
-            "for it to the bodies of that link."
         )
     if (octomap := _part(world, "octomap")).get("data") or _part(octomap, "octomap").get("data"):
         raise octomap.error(f"the octomap is not handled. {_INSTEAD}")
@@ -120,25 +130,68 @@ def _frame_id(message: Section) -> str:
     return _part(message, "header").text("frame_id", "").lstrip("/")
 
 
-def _obstacles(name: str, item: Section, frames: dict[str, Array]) -> list[Shape]:
-    if item.get("meshes"):
-        raise item.error(f"the object {name!r} has a mesh, which is not handled. {_INSTEAD}")
+def _check_base_pose(place: str, frames: dict[str, Array], robot: Robot) -> None:
+    """A base pose stands the robot in the planning frame, which the scene must then leave to it."""
+    if robot.base_pose is None:
+        return
+    given = as_typed("`base_pose=`", "--base-pose")
+    if not np.allclose(frames[""], np.eye(4), rtol=0, atol=1e-12):
+        raise InputError(f"{place}: the virtual joint places the robot, and so does {given}. Keep one.")
+    if links := [name for name in frames if name != "world" and name in robot.links]:
+        doubt = f"{place}: {links[0]!r} is a fixed frame of the scene, so what is given in it"
+        warnings.warn(f"{doubt} does not move with {given}.", IK7Warning, stacklevel=2)
+
+
+def _check_fixed_to(called: str, link: str, frame: str, robot: Robot) -> None:
+    def carrier(name: str) -> object:
+        return name in robot.links and (
+            robot.links[name].joints,
+            [j.name for j in robot.resting.get(name, ())],
+        )
+
+    if not carrier(link) or carrier(link) != carrier(frame):
+        raise InputError(
+            f"{called} is attached to {link!r}, but given in the frame {frame!r}, which is not fixed to that "
+            f"link. Give its pose in the frame of {link!r}, as MoveIt does when it saves a scene."
+        )
+
+
+def _new_name(item: Section, objects: dict[str, list[Shape]]) -> str:
+    if (name := item.text("id", "") or f"object {len(objects) + 1}") in objects:
+        raise item.error(f"there are two objects {name!r}, and MoveIt would drop the first. Rename one.")
+    return name
+
+
+def _shapes(name: str, item: Section, frame: Array, locate: Locate) -> list[Shape]:
+    """Those of an object whose header names the frame that is at `frame`."""
     if item.text("operation", "0").lower() not in _ADDING:
         raise item.error(f"the object {name!r} is a change to another scene. Save the whole scene instead.")
-    frame = _frame_id(item)
-    origin, obstacles = frames.get(frame, np.eye(4)) @ _pose(item, "pose"), []
-    for key, poses_key in (("primitives", "primitive_poses"), ("planes", "plane_poses")):
+    origin, found = frame @ _pose(item, "pose"), list[Shape]()
+    for key, poses_key in _POSES.items():
         shapes, poses = _parts(item, key), item.each(poses_key, _pose)
         if len(poses) > len(shapes):
             raise item.error(f"the object {name!r} has more {poses_key} than {key}.")
         for shape, pose in zip(shapes, poses + [np.eye(4)] * len(shapes), strict=False):
+            if key == "meshes":
+                found.append(_mesh(shape, origin @ pose, locate))
+                continue
             kind, sizes = ("plane", shape.numbers("coef", 4)) if key == "planes" else _primitive(shape)
             with located(shape.place):
-                obstacle = make_shape(shape.place, name, kind, sizes, origin @ pose)
-            obstacles.append(replace(obstacle, name=name, frame=ROOT if frame in frames else frame))
-    if not obstacles:
-        raise item.error(f"the object {name!r} has no primitives.")
-    return obstacles
+                found.append(make_shape(shape.place, name, kind, sizes, origin @ pose))
+    if not found:
+        raise item.error(f"the object {name!r} has no primitives and no meshes.")
+    return [replace(shape, name=name) for shape in found]
+
+
+def _mesh(mesh: Section, pose: Array, locate: Locate) -> Mesh:
+    """Robowflex may name a file in place of the triangles. Its `dimensions` are then a scale."""
+    if file := mesh.text("resource", ""):
+        scale = mesh.numbers("dimensions", 3, [1, 1, 1])
+        with located(mesh.place):
+            return load_mesh(locate(file), pose, scale=scale)
+    vertices, faces = mesh.triples("vertices", "xyz"), mesh.triples("triangles", ["vertex_indices"])
+    with located(mesh.place):
+        return listed_mesh(vertices, faces, pose, mesh.place)
 
 
 def _primitive(shape: Section) -> tuple[str, Array]:
@@ -206,10 +259,11 @@ def _collision_matrix(matrix: Section) -> Callable[[str, str], bool]:
     entries = {
         frozenset((a, names[j])): table[i][j] for i, a in enumerate(names) for j in range(i, len(names))
     }
-    defaults = dict(zip(others, values, strict=True))
+    return partial(_may_touch, entries, dict(zip(others, values, strict=True)))
 
-    def may_touch(first: str, second: str) -> bool:
-        known = [defaults[name] for name in (first, second) if name in defaults]
-        return entries.get(frozenset((first, second)), bool(known) and all(known))
 
-    return may_touch
+def _may_touch(
+    entries: dict[frozenset[str], bool], defaults: dict[str, bool], first: str, second: str
+) -> bool:
+    known = [defaults[name] for name in (first, second) if name in defaults]
+    return entries.get(frozenset((first, second)), bool(known) and all(known))

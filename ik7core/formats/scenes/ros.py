@@ -1,7 +1,7 @@
 """The arm's spheres from a URDF, and the pairs that may touch from an SRDF."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import partial
 from os import PathLike
 
@@ -50,16 +50,30 @@ def read_srdf(path: str | PathLike[str], links: Collection[str]) -> Contents:
         )
         by_default = {attribute(element, "link") for element in robot.findall("disable_default_collisions")}
         passive = [attribute(element, "name") for element in robot.findall("passive_joint")]
-    named = by_default.union(*disabled)
-    if named and links and named.isdisjoint(links):
-        doubt = f"The SRDF {path} names none of the links that have bodies. Is it for another robot?"
-        warnings.warn(doubt, IK7Warning, stacklevel=3)
+    named, checks = by_default.union(*disabled), list[Callable[[Robot], None]]()
+    if links:
+        _doubt_links(path, named, links, "links that have bodies")
+    else:
+        checks.append(partial(_doubt_robot, path, named))
+    rule = partial(_may_touch, disabled, enabled, by_default)
+    return Contents(self_collision=True, may_touch=[rule], checks=[*checks, partial(_doubt_passive, passive)])
 
-    def may_touch(first: str, second: str) -> bool:
-        pair = {first, second}
-        return pair in disabled or (pair not in enabled and not by_default.isdisjoint(pair))
 
-    return Contents(self_collision=True, may_touch=may_touch, checks=[partial(_doubt_passive, passive)])
+def _may_touch(
+    disabled: set[frozenset[str]], enabled: set[frozenset[str]], by_default: set[str], first: str, second: str
+) -> bool:
+    pair = {first, second}
+    return pair in disabled or (pair not in enabled and not by_default.isdisjoint(pair))
+
+
+def _doubt_robot(path: str | PathLike[str], named: set[str], robot: Robot) -> None:
+    _doubt_links(path, named, robot.links, "robot's links")
+
+
+def _doubt_links(path: str | PathLike[str], named: set[str], links: Collection[str], which: str) -> None:
+    if named and named.isdisjoint(links):
+        doubt = f"The SRDF {path} names none of the {which}. Is it for another robot?"
+        warnings.warn(doubt, IK7Warning, stacklevel=4)
 
 
 def _doubt_passive(passive: list[str], robot: Robot) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ik7core.errors import InputError
+from ik7core.formats.meshes import listed_mesh
 from ik7core.formats.scenes.contents import Contents
 from ik7core.formats.scenes.moveit import SIZE_COUNTS, make_shape
 from ik7core.formats.text import read_text
@@ -53,6 +54,14 @@ class _Lines:
             raise InputError(f"{what} needs {count} number{'s' * (count > 1)}, not {' '.join(words)[:80]!r}.")
         return finite(words, what)
 
+    def triples(self, count: float, what: str) -> Array:
+        if not (count.is_integer() and 0 < count < len(self.waiting)):
+            raise InputError(f"the file does not hold the {count:g} {what} of this mesh.")
+        rows = [self.take().split() for _ in range(int(count))]
+        if any(len(row) != 3 for row in rows):
+            raise InputError(f"each of the mesh's {what} up to here needs 3 numbers.")
+        return finite(rows, f"the mesh's {what}")
+
     def count(self, what: str) -> range:
         if not ((word := self.take()).isdecimal() and len(word) < 10):
             raise InputError(f"the count of {what} must be a whole number, not {word[:80]!r}.")
@@ -68,10 +77,17 @@ def _shapes(name: str, lines: _Lines) -> list[Shape]:
     has_pose = bool(lines.waiting) and len(lines.waiting[-1][1].split()) > 1
     origin, shapes = lines.pose() if has_pose else np.eye(4), []
     for _ in lines.count("shapes"):
-        kind, sizes, pose = lines.take().lower(), np.empty(0), origin
-        if kind in SIZE_COUNTS:
-            sizes, pose = lines.numbers(SIZE_COUNTS[kind], f"a {kind}"), origin @ lines.pose()
-        shapes.append(replace(make_shape(lines.place, name, kind, sizes, pose), name=name, frame=ROOT))
+        shape: Shape
+        if (kind := lines.take().lower()) == "mesh":
+            vertex_count, face_count = lines.numbers(2, "a mesh").tolist()
+            vertices, faces = lines.triples(vertex_count, "vertices"), lines.triples(face_count, "triangles")
+            shape = listed_mesh(vertices, faces, origin @ lines.pose(), lines.place)
+        else:
+            sizes, pose = np.empty(0), origin
+            if kind in SIZE_COUNTS:
+                sizes, pose = lines.numbers(SIZE_COUNTS[kind], f"a {kind}"), origin @ lines.pose()
+            shape = make_shape(lines.place, name, kind, sizes, pose)
+        shapes.append(replace(shape, name=name, frame=ROOT))
         lines.numbers(4, "a colour")
     for _ in lines.count("subframes") if has_pose else ():
         lines.take()

@@ -12,10 +12,11 @@ import numpy as np
 from ik7_kinematics.mjcf.compiling import body_names, compiled_model, pose_of
 from ik7_kinematics.mjcf.constraints import apply_constraints
 from ik7_kinematics.mjcf.geoms import link_geoms
+from ik7_kinematics.mjcf.world import fixed_geoms
 from ik7_kinematics.tree.joints import Joint
 from ik7_kinematics.tree.links import Tree
 from ik7_kinematics.tree.reader import TreeKinematics
-from ik7core import InputError
+from ik7core import InputError, Scene
 from ik7core.plugin import located, missing_package, read_text, transforms
 
 # In the order of mujoco.mjtJoint.
@@ -31,6 +32,10 @@ class MJCFKinematics(TreeKinematics):
 
     def unavailable(self) -> str | None:
         return missing_package("mujoco")
+
+    def read_world(self, path: Path) -> Scene:
+        """The geoms that stand still, as obstacles in the world's frame."""
+        return fixed_geoms(path, read_text(path, "scene file"))
 
     def read_tree(self, path: Path) -> Tree:
         text = read_text(path, "robot file")
