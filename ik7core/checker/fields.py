@@ -83,6 +83,11 @@ class Field:
         return [row.numbers(side) for row in self.items(side)]
 
 
+def given(field: Field, *keys: str) -> list[str]:
+    """Those of some optional keys that an object has."""
+    return [key for key in keys if isinstance(field.value, dict) and key in field.value]
+
+
 def parse(text: str) -> Field:
     try:
         return Field(json.loads(text, object_pairs_hook=_object, parse_constant=_refuse_constant))

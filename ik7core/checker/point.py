@@ -3,6 +3,8 @@
 from flint import arb
 
 from ik7core.checker.balls import norm, total
+from ik7core.checker.fields import given
+from ik7core.checker.method import Session
 from ik7core.checker.motions import difference
 from ik7core.checker.problem import Problem
 from ik7core.checker.tolerance import Radius
@@ -12,11 +14,15 @@ ACCURACY = 1e-9
 """In metres and in radians: how closely joint values must meet the target."""
 
 
-def check_point(problem: Problem, q: list[float], stated_cost: float) -> tuple[arb, tuple[str, ...]]:
+def check_point(
+    session: Session, q: list[float], stated_cost: float, number: int = 0
+) -> tuple[arb, tuple[str, ...]]:
     """q is within the limits, meets the target, is clear of the scene and costs what is stated.
 
     Returns the exact cost, and any notes. Where the objective is the miss, q need not meet the target.
+    `number` is q's place among the certificate's joint values.
     """
+    problem = session.problem
     for name, value, (low, high) in zip(problem.joint_names, q, problem.limits, strict=True):
         require(low <= value <= high, f"q is outside the limits of joint {name[:80]!r}.")
 
@@ -32,7 +38,8 @@ def check_point(problem: Problem, q: list[float], stated_cost: float) -> tuple[a
     else:
         error, cost = arb(0), problem.objective.squared_miss(norm(offset), half_sine)
         allowed = ACCURACY * (2 * cost.nonnegative_part().sqrt() + ACCURACY)
-    problem.scene.check_clear(poses)
+    hints = session.shared["separations"].items()[number:] if given(session.shared, "separations") else []
+    problem.scene.check_clear(poses, hints[0] if hints else None)
     require(abs(cost - stated_cost) <= allowed, f"q costs {float(cost)!r}, not {stated_cost!r}.")
     if error <= problem.radius.length.max(Radius.least(problem.size, infeasible=True).length):
         return cost, ()

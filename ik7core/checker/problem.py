@@ -8,12 +8,13 @@ from flint import arb
 
 from ik7core.checker import VERSION
 from ik7core.checker.balls import total
-from ik7core.checker.fields import Field
+from ik7core.checker.fields import Field, given
 from ik7core.checker.joints import JOINT_TYPES, REVOLUTE, JointType
 from ik7core.checker.motions import STILL, Matrix, Motion
 from ik7core.checker.objectives import Box, Objective
 from ik7core.checker.scene import Scene
 from ik7core.checker.tolerance import Radius, Tolerance
+from ik7core.checker.true_shapes import TrueShapes
 from ik7core.checker.verdict import require
 
 MAX_JOINTS = 16
@@ -98,7 +99,9 @@ class Problem:
             target=target,
             target_kind=kind,
             tolerance=tolerance,
-            scene=Scene.read(top["scene"], len(axes), version),
+            scene=(TrueShapes if version > 2 and given(top["scene"], "shapes") else Scene).read(
+                top["scene"], len(axes), version
+            ),
             objective=Objective.read(top["objective"], [joint.periodic for joint in joints], tolerance),
             size=size,
             radius=least if version == 1 else Radius.read(top["radius"], least),

@@ -1,12 +1,13 @@
 """The scene of a problem: how it is read, and whether a configuration keeps clear of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 from flint import arb
 
-from ik7core.checker.fields import Field
+from ik7core.checker.fields import Field, given
 from ik7core.checker.motions import Motion
 from ik7core.checker.shapes import SHAPES, Plane, Shape, Sphere, length
 from ik7core.checker.verdict import require
@@ -23,7 +24,7 @@ class Clearance(NamedTuple):
     joints: int
     """The center is fixed in the frame just after so many axes have moved."""
     center: tuple[float, ...]
-    radius: float
+    radius: float | arb
     shape: Shape
     anchor: int = 0
     """As `joints`, for the shape. It is 0 but where the shape is another body, and never above `joints`."""
@@ -53,14 +54,16 @@ class Scene:
             return cls([_listed(item, axis_count) for item in field.items(most=MAX_CLEARANCES)])
         lists = ("bodies", *SHAPES, "ignored", "body_pairs")
         field = Field({**{key: [] for key in lists}, **field.value}, field.place)
-        field.record(*lists)
+        clearance = sum(map(length, field.record(*lists, *given(field, "clearance"))[len(lists) :]))
         bodies = [
             _body(item, i, axis_count) for i, item in enumerate(field["bodies"].items(most=MAX_CLEARANCES), 1)
         ]
         obstacles = _obstacles(field, MAX_CLEARANCES // max(1, len(bodies)))
         ignored = set(_pairs(field["ignored"], len(bodies), len(obstacles)))
         clearances = [
-            Clearance(f"{body.name} and {name}", body.joints, body.center, body.radius, shape)
+            Clearance(
+                f"{body.name} and {name}", body.joints, body.center, arb(body.radius) + clearance, shape
+            )
             for i, body in enumerate(bodies)
             for k, (name, shape) in enumerate(obstacles)
             if (i, k) not in ignored
@@ -71,24 +74,44 @@ class Scene:
             name, ball = f"{body.name} and {other.name}", Sphere(list(other.center), other.self_radius)
             clearances.append(Clearance(name, body.joints, body.center, body.self_radius, ball, other.joints))
         counts = f"bodies: {len(bodies)}, obstacles: {len(obstacles)}, pairs of bodies: {len(pairs)}"
-        return cls(clearances, f" ({counts})")
+        return cls(
+            clearances, f" ({counts}" + f", {clearance!r} m from the obstacles" * bool(clearance) + ")"
+        )
 
-    def named_by(self, evidence: Field) -> Clearance:
-        """The clearance whose number a leaf's evidence gives."""
+    def named_by(self, evidence: Field, *other_keys: str) -> Clearance:
+        """The clearance that some evidence names, which has no keys but those for that and `other_keys`."""
+        evidence.record("clearance", *other_keys)
+        return self.clearances[self._number(evidence)]
+
+    def _number(self, evidence: Field) -> int:
         number = evidence["clearance"].integer(0, 10**9)
-        require(number < len(self.clearances), f"{evidence.place} uses a clearance that the scene lacks.")
-        return self.clearances[number]
+        require(
+            number < len(self.clearances), f"{evidence.place} uses a clearance that the scene does not have."
+        )
+        return number
 
-    def check_clear(self, moving_frames: list[Motion]) -> None:
-        """No clearance is broken by more than `OVERLAP`, with the axes at `Problem.moving_frames`."""
+    def check_clear(
+        self,
+        moving_frames: list[Motion],
+        separations: Field | None = None,
+        room: Sequence[float] | None = None,
+    ) -> None:
+        """No clearance is broken by more than `OVERLAP`, with the axes at `Problem.moving_frames`.
+
+        With `room`, each is kept with so many metres to spare. Only true shapes need `separations`.
+        """
 
         @cache
         def seen_from(anchor: int, joints: int, center: tuple[float, ...]) -> list[arb]:
             return (moving_frames[anchor].inverse() * moving_frames[joints]).apply(center)
 
-        for name, joints, center, radius, shape, anchor in self.clearances:
-            room = shape.distance(seen_from(anchor, joints, center)) - radius
-            require(room >= -OVERLAP, f"q breaks the clearance {name[:200]!r}.")
+        for row, (name, joints, center, radius, shape, anchor) in enumerate(self.clearances):
+            spare = shape.distance(seen_from(anchor, joints, center)) - radius - (room[row] if room else 0)
+            require(spare >= -OVERLAP, f"q breaks the clearance {name[:200]!r}.")
+
+    def caveat(self) -> str:
+        """A sentence on which joint values the proof is about, if not all that keep clear."""
+        return ""
 
     def in_words(self) -> str:
         """What it asks of joint values, such as "keep 3 clearances". Empty if it asks nothing."""

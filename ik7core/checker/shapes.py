@@ -21,7 +21,7 @@ class Shape(ABC):
 @dataclass(frozen=True)
 class Sphere(Shape):
     center: list[float]
-    radius: float
+    radius: float | arb
 
     @classmethod
     def read(cls, field: Field) -> "Sphere":
@@ -37,7 +37,7 @@ class Plane(Shape):
     """All that is behind the plane. The normal is a unit to within rounding, and is taken as it stands."""
 
     point: list[float]
-    normal: list[float]
+    normal: Vector
 
     @classmethod
     def read(cls, field: Field) -> "Plane":

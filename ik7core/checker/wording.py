@@ -46,7 +46,10 @@ def radius(problem: Problem) -> str:
     if problem.version == 1:
         return ""
     angle, length = (f"{float(value):.2g}" for value in problem.radius)
-    return f"\nThe proof also holds with each frame and the target off by up to {angle} rad and {length} m."
+    rounding = (
+        f"\nThe proof also holds with each frame and the target off by up to {angle} rad and {length} m."
+    )
+    return problem.scene.caveat() + rounding
 
 
 def values(problem: Problem, q: list[float]) -> str:

@@ -91,8 +91,8 @@ class Problem:
         """What a part must list in its `capabilities` to be given this problem.
 
         The names are "prismatic" and "mimic" for joints, "tolerance" and "tool-axis" for targets, "miss" for
-        the objective of `nearest`, "shapes" and "self-collision" for scenes, and "leeway". Revolute joints,
-        exact targets, the other objectives, spheres and planes need none.
+        the objective of `nearest`, "shapes", "self-collision" and "true-shapes" for scenes, and "leeway".
+        Revolute joints, exact targets, the other objectives, spheres and planes need none.
         """
         features = self.robot.features | self.target.features | self.objective.features | self.scene.features
         return features | {"leeway"} if self.leeway else features

@@ -7,7 +7,7 @@ from ik7core.model.problem import Problem, Settings
 from ik7core.pipeline.advice import closest_note
 from ik7core.search.leeway import with_leeway
 from ik7core.search.nearest import closest_found, miss_problem, nearest
-from ik7core.search.obstruction import with_obstruction
+from ik7core.search.obstruction import notes_on_shapes, with_obstruction
 from ik7core.search.outcome import Outcome, Status
 from ik7core.search.plan import Plan
 from ik7core.search.run import search
@@ -16,9 +16,10 @@ from ik7core.search.run import search
 def decide(problem: Problem, settings: Settings, plan_for: Callable[[Problem], Plan]) -> Outcome:
     """The optimum or, with a lever in the settings, the least miss where there is none."""
     outcome = _searched(problem, settings, plan_for)
-    if outcome.q is not None and (notes := problem.notes_on(outcome.q)):
-        return replace(outcome, notes=(*outcome.notes, *notes))
-    return outcome
+    notes = () if outcome.q is None else problem.notes_on(outcome.q)
+    if problem.scene.has_true_shapes:
+        notes += (*problem.clearances.notes, *notes_on_shapes(outcome))
+    return replace(outcome, notes=(*outcome.notes, *notes)) if notes else outcome
 
 
 def _searched(problem: Problem, settings: Settings, plan_for: Callable[[Problem], Plan]) -> Outcome:

@@ -53,8 +53,13 @@ class Solution(Outcome):
 
     @property
     def contacts(self) -> tuple[str, ...]:
-        """The pairs of a body and an obstacle that touch, to within a micrometre."""
+        """The pairs of shapes that are as near as they may be, to within a micrometre and the skin."""
         return () if self.q is None else self.problem.clearances.contacts(self.problem.robot, self.q)
+
+    @property
+    def clearance(self) -> float | None:
+        """The least distance of the arm from an obstacle, in metres. None without `q` or obstacles."""
+        return None if self.q is None else self.problem.clearances.least_distance(self.problem.robot, self.q)
 
     @property
     def checkable(self) -> bool:
@@ -95,6 +100,9 @@ class Solution(Outcome):
             "objective": self.problem.objective.kind,
             "active_limits": self.active_limits,
             "contacts": list(self.contacts),
+            "clearance": self.clearance,
+            "required_clearance": self.problem.clearances.clearance,
+            "skin": self.problem.clearances.skin,
             **self.parts,
             "statistics": asdict(self.statistics),
             "notes": list(self.notes),

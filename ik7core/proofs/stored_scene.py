@@ -14,14 +14,24 @@ from ik7core.model.objective import AnySolution
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Body, Scene, Shape
-from ik7core.model.scene.shapes import PRIMITIVES
+from ik7core.model.scene.hulls import Hull
+from ik7core.model.scene.placed import Placed
+from ik7core.model.scene.placing import PlacedScene
+from ik7core.model.scene.scene import SHAPES
+from ik7core.model.scene.shapes import PRIMITIVES, length
 from ik7core.model.target import Target
 
 
 def store_scene(problem: Problem, as_rows: bool) -> Any:
     """Rows are what programs for version 1 of the certificate expect. They hold only spheres and planes."""
     clearances = problem.clearances
-    if not as_rows or "shapes" in problem.scene.features or len(clearances.body_pairs):
+    if (
+        not as_rows
+        or "shapes" in problem.scene.features
+        or len(clearances.body_pairs)
+        or clearances.clearance
+        or clearances.shapes
+    ):
         return clearances.to_json()
     return [
         {
@@ -42,6 +52,8 @@ def restore_scene(stored: Any, robot: Robot, target: Target) -> Problem:
 
     The stored bodies ride on the moving frames, so the robot gets a link for each of those.
     """
+    if isinstance(stored, Mapping) and "shapes" in stored:
+        return Problem(robot, target, AnySolution(np.zeros(robot.joint_count)), _true_shapes(stored, robot))
     described = _from_rows(stored) if isinstance(stored, list) else stored
     names = [str(body.get("link", body["joints"])) for body in described["bodies"]]
     frames = range(len(robot.frames))
@@ -61,13 +73,41 @@ def restore_scene(stored: Any, robot: Robot, target: Target) -> Problem:
     ignore |= {(names[body], str(obstacles[number].name)) for body, number in described.get("ignored", [])}
     robot = replace(robot, links=links)
     with warnings.catch_warnings(action="ignore", category=IK7Warning):  # They were given at its first use.
-        scene = Scene.of(bodies, obstacles, self_collision=bool(apart), ignore=sorted(ignore))
+        scene = Scene.of(
+            bodies,
+            obstacles,
+            self_collision=bool(apart),
+            ignore=sorted(ignore),
+            clearance=described.get("clearance", 0.0),
+        )
         problem = Problem(robot, target, AnySolution(np.zeros(robot.joint_count)), scene)
     if isinstance(stored, list):
         listed, margins = sorted(row["margin"] for row in stored), problem.clearances.margins
         if len(listed) != len(margins) or not np.allclose(listed, np.sort(margins)):
             raise InputError("Its clearances are not those of some bodies against some obstacles.")
     return problem
+
+
+def _true_shapes(stored: Mapping[str, Any], robot: Robot) -> Scene:
+    from ik7core.model.scene.pairing import with_spans
+    from ik7core.model.scene.true_shapes import TrueShapes
+
+    kinds: dict[str, Any] = {kind.kind: kind for kind in (*SHAPES, Hull)}
+    frames, shapes = range(len(robot.frames)), []
+    for item in stored["shapes"]:
+        kind, link = kinds[item["kind"]], item["link"] and str(item["link"])
+        shape = kind(*(item[key] for key in kind.dimensions()), name=item["name"])
+        shapes.append(
+            Placed(shape, frames.index(item["joints"]), link, bool(item["obstacle"]), float(item["padding"]))
+        )
+    # The kernels check no index.
+    pairs = np.arange(len(shapes))[np.array(stored["pairs"], np.int64).reshape(-1, 2)]
+    margins = {key: length(stored[key], f"The {key}") for key in ("clearance", "skin")}
+    placed = TrueShapes.of(with_spans(shapes, robot, sum(margins.values())), pairs, **margins)
+    obstacles = [own.shape for own in shapes if own.is_obstacle]
+    return PlacedScene.of(
+        [], obstacles, self_collision=not placed.with_obstacle.all(), placed=placed, **margins
+    )
 
 
 def _from_rows(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

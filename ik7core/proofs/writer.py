@@ -46,6 +46,10 @@ def document(answer: Mapping[str, Any], problem: Problem, leaves: Sequence[Leaf]
         **store_setup(problem, as_rows=True),
         "proof": _proof(problem, leaves, travel),
     }
+    if problem.clearances.shapes:
+        points = [own["q"] for own in answer.get("solutions", [answer]) if own.get("q") is not None]
+        separations = [problem.clearances.separations(problem.robot, q) for q in points]
+        certificate["proof"]["shared"]["separations"] = separations
     return dict(plain(certificate))
 
 

@@ -1,5 +1,8 @@
 """What the search does about a scene: which joint values it accepts, and what its local solver avoids."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from ik7core.interfaces.relaxation import Region
@@ -7,6 +10,7 @@ from ik7core.model.arrays import Array
 from ik7core.model.coordinates import Place
 from ik7core.model.problem import Problem
 from ik7core.model.scene import Clearances, solids
+from ik7core.model.scene.clearances import Ball
 from ik7core.search.kernels.clearances import Obstacles
 
 
@@ -14,43 +18,61 @@ def is_clear(problem: Problem, q: Array, rounding: float, room: float) -> bool:
     """Whether q keeps every clearance to within `room` metres, if lengths are off by the share `rounding`."""
     if not (clearances := problem.clearances):
         return True
-    distances = clearances.distances(problem.robot, q)
-    if distances.min() > rounding * clearances.largest_size:
+    distances = clearances.distances(problem.robot, q, doubt := 1e-9 + rounding * clearances.largest_size)
+    if distances.min() >= doubt:
         return True
     return bool((distances - rounding * clearances.sizes).min() >= -room)
 
 
-def obstacles_of(problem: Problem) -> Obstacles:
-    """The clearances, as the local solver takes them."""
-    return problem.reuse[_as_arrays](problem.clearances)
-
-
-def _as_arrays(clearances: Clearances) -> Obstacles:
+def obstacles_of(clearances: Clearances) -> Obstacles:
+    """The clearances, as the local solver takes them. True shapes are left to `StandIns`."""
+    if clearances.shapes:
+        return as_obstacles([])
     joints, centers, radii = clearances.bodies.arrays
     first = clearances.pairs[: len(clearances) - len(clearances.body_pairs), 0]
     margins = np.concatenate([radii[first], clearances.self_margins])
     return Obstacles(joints, centers, clearances.solids, clearances.pairs, margins)
 
 
+class Row(NamedTuple):
+    """A point on a moving frame that keeps a margin from a solid that stands still, or from another point."""
+
+    joints: int
+    center: Sequence[float]
+    margin: float
+    solid: Array | None
+    anchor: int = 0
+    point: Sequence[float] = (0.0, 0.0, 0.0)
+
+
+def row_of(clearances: Clearances, row: int, ball: Ball, more: float = 0.0, whole: bool = False) -> Row:
+    """A stand-in, with `more` margin. Where the obstacle is a primitive, it may be taken `whole`."""
+    center, radius, point, normal, depth, _ = clearances.stand_in(row, ball)
+    joints, solid = int(clearances.joints[row]), clearances.solid(row) if whole or normal.any() else None
+    margin = radius + more + depth * (solid is None)
+    return Row(joints, center, margin, solid, int(clearances.anchors[row]), point.tolist())
+
+
+def as_obstacles(rows: Sequence[Row]) -> Obstacles:
+    """Each row has its own two bodies and its own solid, of which it uses two."""
+    count, table = len(rows), np.zeros((len(rows), solids.WIDTH))
+    pairs = np.arange(2 * count).reshape(-1, 2)
+    for number, row in enumerate(rows):
+        if row.solid is not None:
+            table[number], pairs[number, 1] = row.solid, 2 * count + number
+    joints = np.array([joints for row in rows for joints in (row.joints, row.anchor)], np.int64)
+    centers = np.array([(*row.center, *row.point) for row in rows], np.float64).reshape(-1, 3)
+    return Obstacles(joints, centers, table, pairs, np.array([row.margin for row in rows], np.float64))
+
+
 def enforced_obstacles(problem: Problem, region: Region) -> Obstacles:
-    """Only what a region enforces, with its balls in place of their obstacles."""
-    whole, rows = obstacles_of(problem), [*region.clearances, *(row for row, _ in region.balls)]
-    balls, pairs = np.zeros((len(region.balls), solids.WIDTH)), whole.pairs[rows]
-    if region.balls:
-        balls[:, : solids.CENTER] = np.eye(3).ravel()
-        balls[:, solids.CENTER : solids.HALF] = [center for _, center in region.balls]
-        balls[:, solids.BALL] = [problem.clearances.depth(*ball) for ball in region.balls]
-        pairs[-len(balls) :, 1] = len(whole.joints) + len(whole.solids) + np.arange(len(balls))
-    shapes, margins = [*whole.solids, *balls], whole.margins[rows].tolist()
+    """Only what a region enforces, with its balls in place of their shapes."""
+    items = *((row, ()) for row in region.clearances), *region.balls
+    rows = [problem.reuse[row_of](problem.clearances, *item) for item in items]
     for place, lower, upper in region.ranges:
-        if isinstance(place, Place):
-            # The places that the search splits are those of bodies, and a limit on one is a plane.
-            body = np.argmax((whole.joints == place.joints) & (whole.centers == place.center).all(axis=1))
-            for sign, end in ((1.0, lower), (-1.0, upper)):
-                if abs(end) < np.inf:
-                    pairs = np.vstack([pairs, [body, len(whole.joints) + len(shapes)]])
-                    shapes.append(plane := np.zeros(solids.WIDTH))
-                    plane[6:9], plane[solids.IS_PLANE] = np.multiply(sign, place.direction), 1.0
-                    margins.append(sign * end)
-    table = np.array(shapes).reshape(-1, solids.WIDTH)
-    return whole._replace(solids=table, pairs=pairs, margins=np.array(margins, np.float64))
+        for sign, end in ((1.0, lower), (-1.0, upper)):
+            if isinstance(place, Place) and abs(end) < np.inf:
+                plane = np.zeros(solids.WIDTH)
+                plane[6:9], plane[solids.IS_PLANE] = np.multiply(sign, place.direction), 1.0
+                rows.append(Row(place.joints, place.center, sign * end, plane))
+    return as_obstacles(rows)

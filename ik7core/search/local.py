@@ -2,6 +2,7 @@
 
 import math
 from copy import copy
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from ik7core.model.polynomial import Monomial
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
 from ik7core.model.target import Form
+from ik7core.runtime.compiling import imported_later
 from ik7core.search.clearances import obstacles_of
 from ik7core.search.kernels.clearances import Obstacles
 from ik7core.search.kernels.cost import Cost
@@ -22,7 +24,13 @@ from ik7core.search.kernels.descent import polish
 from ik7core.search.kernels.geometry import Arm, Chain, place_each, place_frames
 from ik7core.search.kernels.projection import ROUNDING_LEVEL
 
+if TYPE_CHECKING:
+    from ik7core.search.stand_ins import StandIns
+
+_stand_ins = imported_later("ik7core.search.stand_ins", "StandIns")
+
 START_COUNT = 512
+_MOST_ROUNDS = 16
 _FEW_BITS = 8 * ROUNDING_LEVEL
 """An error that is small enough where no cost depends on it. The last bits would take two more steps."""
 
@@ -42,7 +50,11 @@ class LocalSolver:
             self._cost = reuse[_miss_cost](len(chain.arm.lower), target.held_axes, chain.length, lever)
         if chain.give.size and (axes := target.error_axes) is not None:
             chain = chain._replace(give=axes @ chain.give)
-        self.chain, self._obstacles, self._target = chain, obstacles_of(problem), target.matrix[None].copy()
+        self.chain, self._target, clearances = chain, target.matrix[None].copy(), problem.clearances
+        self._obstacles = reuse[obstacles_of](clearances)
+        self.stand_ins: StandIns | None = (
+            _stand_ins(problem.robot, clearances) if clearances.shapes and clearances else None
+        )
 
     def restricted(self, obstacles: Obstacles, box: Box) -> "LocalSolver":
         """This solver with other obstacles, and within a part of the problem's box."""
@@ -51,7 +63,7 @@ class LocalSolver:
         split = np.flatnonzero(box.half_width < self._box.half_width)
         lower[split], upper[split] = box.lower[split], box.upper[split]
         solver.chain = self.chain._replace(arm=arm._replace(lower=lower, upper=upper))
-        solver._obstacles = obstacles
+        solver._obstacles, solver.stand_ins = obstacles, None
         return solver
 
     def solve(self, starts: ArrayLike, good_enough: float = ROUNDING_LEVEL) -> tuple[Array, Array, Array]:
@@ -61,7 +73,9 @@ class LocalSolver:
         """
         chain = self.chain if good_enough == ROUNDING_LEVEL else self.chain._replace(good_enough=good_enough)
         rows = np.array(starts, np.float64, order="C")
-        return self._polished(chain, self._target, rows, len(rows), False)
+        if self.stand_ins:
+            return self._split(self._cleared(self.stand_ins, chain, self._target, rows))
+        return self._split(self._polished(chain, self._target, rows, len(rows), False))
 
     def first(self, starts: Array, targets: Array | None = None) -> tuple[Array, Array, Array]:
         """As `solve`, but with one row for each target: from the first of the starts that leads to it.
@@ -69,14 +83,39 @@ class LocalSolver:
         `targets` are 4x4 poses, by default the problem's own.
         """
         targets = self._target if targets is None else targets
-        return self._polished(self.chain, targets, starts, len(targets), True)
+        if self.stand_ins:
+            return self._split(
+                np.array([self._first_cleared(self.stand_ins, starts, t[None]) for t in targets])
+            )
+        return self._split(self._polished(self.chain, targets, starts, len(targets), True))
 
-    def _polished(
-        self, chain: Chain, targets: Array, starts: Array, rows: int, first: bool
-    ) -> tuple[Array, Array, Array]:
+    def _polished(self, chain: Chain, targets: Array, starts: Array, rows: int, first: bool) -> Array:
         ends = np.empty((rows, len(chain.arm.lower) + 2))
         polish(chain, self._obstacles, self._cost, self._box.window, targets, starts, first, ends)
-        return ends[:, : starts.shape[1]], ends[:, -2], ends[:, -1]
+        return ends
+
+    def _split(self, ends: Array) -> tuple[Array, Array, Array]:
+        return ends[:, : len(self._box.lower)], ends[:, -2], ends[:, -1]
+
+    def _cleared(self, stand_ins: "StandIns", chain: Chain, target: Array, starts: Array) -> Array:
+        """Each solve that ends in an overlap of true shapes is run again, with balls that cut its end off."""
+        ends, left = np.empty((len(starts), len(chain.arm.lower) + 2)), np.arange(len(starts))
+        for _ in range(_MOST_ROUNDS):
+            self._obstacles = stand_ins.obstacles
+            ends[left] = self._polished(chain, target, starts[left], len(left), False)
+            left = left[ends[left, -2] < math.inf]
+            if not (len(left) and len(left := left[stand_ins.cut_off(self._split(ends[left])[0])])):
+                break
+        ends[left, -2] = math.inf
+        return ends
+
+    def _first_cleared(self, stand_ins: "StandIns", starts: Array, target: Array) -> Array:
+        ends = list[Array]()
+        for some in np.split(starts, [end for end in (1, 2, 4, 8, 16) if end < len(starts)]):
+            ends += [*self._cleared(stand_ins, self.chain, target, some)]
+            if found := [end for end in ends if end[-2] < math.inf]:
+                return found[0]
+        return min(ends, key=lambda end: end[-1])
 
 
 def tip_pose(problem: Problem, q: Array) -> Array:

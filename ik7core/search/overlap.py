@@ -1,13 +1,19 @@
 """A proof of infeasibility without an SDP: a body that the base or the target holds inside an obstacle."""
 
 import math
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from ik7core.model import transforms
-from ik7core.model.problem import POSE_TOLERANCE
+from ik7core.model.arrays import Array, Indices
+from ik7core.model.problem import POSE_TOLERANCE, Problem
+from ik7core.model.scene import solids
 from ik7core.search.outcome import Leaf
 from ik7core.search.record import Record
+
+if TYPE_CHECKING:
+    from ik7core.model.scene.true_shapes import TrueShapes
 
 
 def forced_overlap(record: Record) -> list[Leaf]:
@@ -15,23 +21,58 @@ def forced_overlap(record: Record) -> list[Leaf]:
     problem = record.problem
     if record.incumbent.q is not None or not (clearances := problem.clearances):
         return []
-    robot, target, last = problem.robot, problem.target, len(problem.robot.frames) - 1
+    if clearances.shapes:
+        return _of_true_shapes(record, cast("TrueShapes", clearances))
     joints, centers, _ = clearances.bodies.arrays
-    tip_to_link = transforms.inverse(robot.frames[-1] @ target.tool_turn)
-    in_target = centers @ tip_to_link[:3, :3].T + tip_to_link[:3, 3]
-    on_tip = joints == last
-    places = np.where(on_tip[:, None], in_target @ target.matrix[:3, :3].T + target.matrix[:3, 3], centers)
+    places, play = _held(problem, joints, centers)
+    rooms = clearances.distances_from(places) + play[clearances.pairs[:, 0]]
+    rooms[clearances.anchors > 0] = math.inf
+    if rooms[row := int(rooms.argmin())] < -_doubt(problem):
+        return record.empty({"method": "overlap", "clearance": row})
+    return []
 
-    # How far a body on the last link can be from its place: by the tolerance, and by the turns left free.
+
+def _of_true_shapes(record: Record, shapes: "TrueShapes") -> list[Leaf]:
+    """Only a true overlap counts. A target that holds a pair within the skin has solutions."""
+    problem, last = record.problem, len(record.problem.robot.frames) - 1
+    frames = np.array([np.eye(4)] * last + [problem.target.matrix @ _tip_to_link(problem)])
+    held = (shapes.joints == last) & (shapes.anchors == 0)
+    rows = held & (shapes.distances_at(frames[None], np.where(held, 0.0, -math.inf))[0] < -POSE_TOLERANCE)
+    for row in np.flatnonzero(rows).tolist():
+        power, ball = shapes.best_ball(frames, row, 0.0)
+        if not power:
+            continue
+        center, radius, point, _, depth, factor = shapes.stand_in(row, ball)
+        places, play = _held(problem, np.array([last]), np.array([center]))
+        distance = math.dist(places[0], point) - depth
+        if (solid := shapes.solid(row)) is not None:
+            distance, factor = (
+                solids.signed_distances(solid[None], places)[0, 0],
+                {"clearance": row, "body": center},
+            )
+        if distance + play[0] - radius < -_doubt(problem):
+            return record.empty({"method": "overlap", **factor})
+    return []
+
+
+def _tip_to_link(problem: Problem) -> Array:
+    return transforms.inverse(problem.robot.frames[-1] @ problem.target.tool_turn)
+
+
+def _held(problem: Problem, joints: Indices, centers: Array) -> tuple[Array, Array]:
+    """Where the base or the target holds some points of moving frames, and how far from there they can be."""
+    target, tip_to_link = problem.target, _tip_to_link(problem)
+    in_target = centers @ tip_to_link[:3, :3].T + tip_to_link[:3, 3]
+    on_tip = joints == len(problem.robot.frames) - 1
+    places = np.where(on_tip[:, None], in_target @ target.matrix[:3, :3].T + target.matrix[:3, 3], centers)
+    # A point on the last link moves by the tolerance, and by the turns that are left free.
     free = np.linalg.norm(in_target[:, : {3: 0, 2: 2, 0: 3}[target.held_axes]], axis=1)
     chord = 2 * math.sin(target.tolerance.angle / 2)
     play = target.tolerance.distance + chord * np.linalg.norm(in_target, axis=1) + 2 * free
-    play = np.where(on_tip, play, np.where(joints == 0, 0.0, math.inf))
+    return places, np.where(on_tip, play, np.where(joints == 0, 0.0, math.inf))
 
+
+def _doubt(problem: Problem) -> float:
+    """In metres: the overlap that an answer may have, and what the claim's radius adds."""
     angle, length = problem.radius(infeasible=True)
-    drift = 10 * (length + angle * (problem.size + clearances.largest_size))
-    rooms = clearances.distances_from(places) + play[clearances.pairs[:, 0]]
-    rooms[clearances.anchors > 0] = math.inf
-    if rooms[row := int(rooms.argmin())] < -POSE_TOLERANCE - drift:
-        return record.empty({"method": "overlap", "clearance": row})
-    return []
+    return POSE_TOLERANCE + 10 * (length + angle * (problem.size + problem.clearances.largest_size))

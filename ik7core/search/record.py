@@ -150,9 +150,12 @@ class Record:
         """Whether a solution undercuts the bound of its own box.
 
         That is no fault if it is because q misses the target by up to 1e-9, in which case the checker agrees.
+        Nor is it if q is within the skin.
         """
         if leaf.bound <= cost + 1e-12 * (self.span + abs(cost)) or not leaf.box.holds(q):
             return False
-        frames = self.problem.robot.moving_frames(q)
+        frames, clearances = self.problem.robot.moving_frames(q), self.problem.clearances
+        if clearances.skin and clearances.contacts(self.problem.robot, q):
+            return False
         within = all(own.holds(frames, -1e-6) for own in leaf.ranges)
         return within and not self.plan.exact_bound(self.problem, leaf) >= cost

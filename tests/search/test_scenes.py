@@ -225,7 +225,7 @@ def test_the_local_solver_has_the_true_distances_and_their_derivatives(seed):
     problem = mixed_problem(rng := np.random.default_rng(seed))
     chain, obstacles, count = (
         LocalSolver(problem).chain,
-        obstacles_of(problem),
+        obstacles_of(problem.clearances),
         len(problem.clearances),
     )
     q, first, rows = rng.normal(0, 0.5, 7), geometry.TARGET_ROWS, geometry.TARGET_ROWS + count

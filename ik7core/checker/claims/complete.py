@@ -51,9 +51,9 @@ class Complete(Claim):
             0 < self.distance <= LARGEST_DISTANCE, f"The distance is not between 0 and {LARGEST_DISTANCE}."
         )
         notes: tuple[str, ...] = ()
-        for q, cost in self.solutions:
+        for number, (q, cost) in enumerate(self.solutions):
             session.check_time()
-            notes += check_point(problem, q, cost)[1]
+            notes += check_point(session, q, cost, number)[1]
         costs = [cost for _, cost in self.solutions]
         require(costs == sorted(costs), "The solutions are not listed by rising cost.")
         for (first, _), (second, _) in combinations(self.solutions, 2):

@@ -39,7 +39,7 @@ class Optimal(Claim):
         )
 
     def check_answer(self, session: Session) -> tuple[str, ...]:
-        cost, notes = check_point(self.problem, self.q, self.cost)
+        cost, notes = check_point(session, self.q, self.cost)
         self._check_gap(cost)
         return notes
 

@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement
 from flint import arb, arb_mat
 
 from ik7core.checker.balls import norm, root, total
-from ik7core.checker.fields import Field
+from ik7core.checker.fields import Field, given
 from ik7core.checker.methods.loop import Loop
 from ik7core.checker.methods.pieces import Piece, backwards, drift
 from ik7core.checker.methods.polynomials import MAX_WORDS, Mode, Polynomial, bounded_basis
@@ -24,11 +24,8 @@ _NOISE = 3e-14
 
 def clearance_factor(loop: Loop, field: Field, over: Sequence[Mode]) -> Polynomial:
     """The factor of a block whose z has the modes `over`. It is nowhere below the clearance."""
-    keys = ("ball",) if isinstance(field.value, dict) and "ball" in field.value else ()
-    row, side, *ball = field.record("clearance", "side", *keys)
-    number, clearances = row.integer(0, 10**9), loop.problem.scene.clearances
-    require(number < len(clearances), f"{field.place} uses a clearance that the scene does not have.")
-    _, joints, center, full_radius, shape, anchor = clearances[number]
+    side, ball = field["side"], given(field, "ball")
+    _, joints, center, full_radius, shape, anchor = loop.problem.scene.named_by(field, "side", *ball)
     radius = arb(full_radius) - loop.problem.scene.overlap
     path = path_of(loop, side, anchor, joints)
 

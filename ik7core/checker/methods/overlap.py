@@ -15,8 +15,7 @@ def overlap_bound(session: Session, box: Box, evidence: Field) -> arb:
     If it overlaps its obstacle by more than that, there is no solution.
     """
     problem = session.problem
-    evidence.record("method", "clearance")
-    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence)
+    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence, "method")
     held = anchor == 0 and joints in (0, len(problem.axes))
     require(held, f"The pair of {evidence.place} is not held by the base and the target.")
     place, play = list(map(arb, center)), arb(0)

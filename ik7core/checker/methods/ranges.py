@@ -53,8 +53,8 @@ def inside_bound(session: Session, box: Box, evidence: Field) -> arb:
     The distance from a convex shape is a convex function, so it is greatest at a corner of the cell.
     """
     problem = session.problem
-    directions = evidence.record("method", "clearance", "directions")[2].matrix(3)
-    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence)
+    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence, "method", "directions")
+    directions = evidence["directions"].matrix(3)
     require(anchor == 0, f"The obstacle of {evidence.place} does not stand still.")
     tether, sides = _tether(problem, joints, center), []
     for direction in directions:

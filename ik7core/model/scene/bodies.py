@@ -1,11 +1,12 @@
 """A scene's bodies on a robot, and which of them must stay apart."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ik7core.errors import IK7Warning, InputError
 from ik7core.model.arrays import Array, Indices
@@ -17,18 +18,18 @@ _TRIALS = 2000
 _FIRST_TRIALS = 60
 
 _ALWAYS = (
-    f"The bodies of these links overlap in each of {_TRIALS:,} random configurations, and are left out of "
-    "self-collision: {}. To keep them apart, make their spheres smaller; to let them touch without this "
+    f"The shapes of these links overlap in each of {_TRIALS:,} random configurations, and are left out of "
+    "self-collision: {}. To keep them apart, make their shapes smaller; to let them touch without this "
     "warning, name them in `ignore` or in an SRDF."
 )
 _USUALLY = (
-    "The bodies of these links overlap in most random configurations, so keeping them apart rules out many "
-    "poses: {}. If the real links do not collide, name them in `ignore` or in an SRDF, or make their spheres "
+    "The shapes of these links overlap in most random configurations, so keeping them apart rules out many "
+    "poses: {}. If the real links do not collide, name them in `ignore` or in an SRDF, or make their shapes "
     "smaller."
 )
 _ADJACENT = (
     "These links have only one moving joint between them and are left out of self-collision, though their "
-    "bodies meet at some of its values: {}. If the real links can collide, narrow that joint's limits; if "
+    "shapes meet at some of its values: {}. If the real links can collide, narrow that joint's limits; if "
     "not, name them in `ignore` or in an SRDF."
 )
 
@@ -86,15 +87,30 @@ def self_pairs(robot: Robot, bodies: PlacedBodies, ignored: Collection[frozenset
             allowed[first, second] = allowed[second, first] = True
     pairs = np.argwhere((joints[:, None] > joints) & ~allowed[link_of][:, link_of])
     adjacent = joints[pairs[:, 0]] == joints[pairs[:, 1]] + 1
+    return kept_apart(bodies.links, pairs, adjacent, partial(_overlapping, robot, bodies))
+
+
+def kept_apart(
+    links: Sequence[str],
+    pairs: Indices,
+    adjacent: NDArray[np.bool_],
+    overlapping: Callable[[Indices, Indices, int], Array],
+) -> Indices:
+    """Those of some pairs of shapes on `links` that are not `adjacent` and do not always overlap.
+
+    `overlapping` takes pairs, the number of each one's two links, and a count of random configurations. It
+    gives for each such number and each configuration whether any of its pairs overlaps.
+    """
     if np.count_nonzero(~adjacent) > MAX_PAIRS:
         raise _too_many()
-
+    names, link_of = np.unique(links, return_inverse=True)
     link_pairs = link_of[pairs[:, 0]] * len(names) + link_of[pairs[:, 1]]
     codes, first_rows, numbers = np.unique(link_pairs, return_index=True, return_inverse=True)
-    early = _overlapping(robot, bodies, pairs, numbers, len(codes), _FIRST_TRIALS)
+    early = overlapping(pairs, numbers, _FIRST_TRIALS).mean(axis=1)
     always = (early == 1) & ~adjacent[first_rows]
     if (suspect := always[numbers]).any():
-        always = _overlapping(robot, bodies, pairs[suspect], numbers[suspect], len(codes), _TRIALS) == 1
+        overlap = overlapping(pairs[suspect], numbers[suspect], _TRIALS)
+        always[: len(overlap)] = overlap.all(axis=1)
     for which, doubt in (
         (always, _ALWAYS),
         ((early > 0.5) & ~always & ~adjacent[first_rows], _USUALLY),
@@ -104,25 +120,23 @@ def self_pairs(robot: Robot, bodies: PlacedBodies, ignored: Collection[frozenset
             listed = (f"{names[code % len(names)]} and {names[code // len(names)]}" for code in codes[which])
             warnings.warn(doubt.format("; ".join(listed)), IK7Warning, stacklevel=2)
     if adjacent.all():
-        doubt = "Self-collision has nothing to avoid: all links with bodies are adjacent or ignored."
+        doubt = "Self-collision has nothing to avoid: all links with shapes are adjacent or ignored."
         warnings.warn(doubt, IK7Warning, stacklevel=2)
     return pairs.compress(~(adjacent | always[numbers]), axis=0)
 
 
 def _overlapping(
-    robot: Robot, bodies: PlacedBodies, pairs: Indices, link_pairs: Indices, count: int, trials: int
+    robot: Robot, bodies: PlacedBodies, pairs: Indices, link_pairs: Indices, trials: int
 ) -> Array:
-    """For each of `count` pairs of links, the share of random configurations in which they overlap."""
     places, radii = random_positions(robot, *bodies.arrays[:2], trials), np.array(bodies.self_radii)
-    overlap = np.zeros((count, trials), bool)
+    overlap = np.zeros((link_pairs.max(initial=-1) + 1, trials), bool)
     step = 5_000 // trials  # A few pairs at a time stay in the processor's cache.
     for start in range(0, len(pairs), step):
         first, second = pairs[start : start + step].T
         offsets, margins = places[first] - places[second], radii[first] + radii[second] - 1e-9
         rows, hits = np.nonzero(np.sqrt(np.einsum("kit,kit->kt", offsets, offsets)) < margins[:, None])
         overlap[link_pairs[start + rows], hits] = True
-    shares: Array = overlap.mean(axis=1)
-    return shares
+    return overlap
 
 
 def _too_many() -> InputError:

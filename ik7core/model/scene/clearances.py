@@ -1,9 +1,11 @@
 """The constraints that a scene puts on a robot's joint values."""
 
+import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +14,30 @@ from ik7core.model.arrays import Array, Indices
 from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
 from ik7core.model.scene.bodies import PlacedBodies, positions
+from ik7core.model.scene.placed import Placed
 from ik7core.model.scene.shapes import PRIMITIVES, Shape
 
 TOUCHING = 1e-6
 """The distance, in metres, below which a body and an obstacle count as in contact."""
+
+Ball = tuple[float, ...]
+"""Which balls stand in for a row's shapes: nothing if they need none, or the center of one in the obstacle.
+With true shapes, the center of one in the first shape comes before that, and a mesh's triangle after it."""
+
+
+class StandIn(NamedTuple):
+    """A ball on a row's frame `joints` that stays clear of a ball or a plane on its frame `anchors`."""
+
+    center: tuple[float, ...]
+    radius: float
+    """With the clearance and the skin."""
+    point: Array
+    normal: Array
+    """Of a plane through `point`. It is zero for a ball about that."""
+    depth: float
+    """The radius of that ball."""
+    factor: dict[str, Any]
+    """How a certificate names it."""
 
 
 class _Table(NamedTuple):
@@ -44,6 +66,14 @@ class Clearances:
     """For each body and each obstacle, whether they stay apart."""
     body_pairs: Indices
     """The pairs of bodies that stay apart."""
+    clearance: float = 0.0
+    """What answers keep from obstacles. The bodies' `radii` have been grown by it."""
+    skin: float = 0.0
+    """What proofs add to every margin."""
+    notes: tuple[str, ...] = ()
+    """What the user should know about the pairs."""
+    shapes: tuple[Placed, ...] = ()
+    """Empty, but for a scene with true shapes; see true_shapes.py."""
 
     def __len__(self) -> int:
         return len(self.pairs)
@@ -53,6 +83,12 @@ class Clearances:
         """For each row its body, and the other: a body's number, or len(bodies) plus an obstacle's."""
         first, second = np.nonzero(self.checked)
         return np.concatenate([np.column_stack([first, second + len(self.checked)]), self.body_pairs])
+
+    def only(self, rows: NDArray[np.bool_]) -> Self:
+        """These clearances, with only the rows for which `rows` is true."""
+        checked, count = self.checked.copy(), len(self) - len(self.body_pairs)
+        checked[self.checked] = rows[:count]
+        return replace(self, checked=checked, body_pairs=self.body_pairs[rows[count:]])
 
     @cached_property
     def solids(self) -> Array:
@@ -80,6 +116,11 @@ class Clearances:
     @cached_property
     def centers(self) -> Array:
         return self._table.points[self.pairs[:, 0]]
+
+    @cached_property
+    def extents(self) -> Array:
+        """For each row, how far from its center the points are whose motion can change its distance."""
+        return np.zeros(len(self))
 
     @cached_property
     def anchors(self) -> Indices:
@@ -124,9 +165,21 @@ class Clearances:
         """The center of each body, in the base frame."""
         return positions(robot, q, *self.bodies.arrays[:2])
 
-    def distances(self, robot: Robot, q: Array) -> Array:
-        """How far each pair is from touching, in metres; negative where it overlaps."""
+    def distances(self, robot: Robot, q: Array, within: float | Array = math.inf) -> Array:
+        """How far each pair is from its margin, in metres; negative where it breaks that.
+
+        Beyond `within`, it may be any smaller number that is beyond `within` too.
+        """
         return self.distances_from(self.positions(robot, q))
+
+    def separations(self, robot: Robot, q: Array, room: float | Array = 0.0) -> list[list[float]]:
+        """Rows, each with a direction, by which the checker sees that every pair has so much room."""
+        return []
+
+    def least_distance(self, robot: Robot, q: Array) -> float | None:
+        """How near the arm is to an obstacle, in metres. None if it stays clear of none."""
+        distances = self.distances(robot, q)[: len(self) - len(self.body_pairs)]
+        return max(float(distances.min()) + self.clearance, 0.0) if len(distances) else None
 
     def distances_from(self, places: Array) -> Array:
         """As `distances`, given the bodies' `positions`."""
@@ -154,6 +207,34 @@ class Clearances:
             self._depths[key] = -float(solids.signed_distances(solid, np.array([center]))[0, 0])
         return self._depths[key]
 
+    def solid(self, row: int) -> Array | None:
+        """A row's obstacle as one of `solids`, if it is a primitive that stands still."""
+        number = self.pairs[row, 1] - len(self.checked)
+        return self.solids[number] if number >= 0 else None
+
+    def stand_in(self, row: int, ball: Ball) -> StandIn:
+        """The constraint that follows from a row, for the balls that stand in for its shapes."""
+        body, factor = int(self.pairs[row, 0]), {"clearance": row}
+        center, radius, normal = self.bodies.centers[body], self.bodies.radii[body], self.normals[row]
+        if not ball:
+            return StandIn(center, radius, self.points[row], normal, self.margins[row] - radius, factor)
+        return StandIn(
+            center, radius, np.array(ball), normal, self.depth(row, ball), factor | {"ball": [*ball]}
+        )
+
+    def body_of(self, ball: Ball) -> Ball:
+        """What a `Ball` says of the row's first shape."""
+        return ()
+
+    @staticmethod
+    def ball_of(factor: Mapping[str, Any]) -> Ball:
+        """From a `StandIn.factor`."""
+        return (
+            *factor.get("body", ()),
+            *factor.get("ball", ()),
+            *[factor.get("piece", 0)] * ("piece" in factor),
+        )
+
     @cached_property
     def _depths(self) -> dict[tuple[int, tuple[float, ...]], float]:
         return {}
@@ -174,6 +255,13 @@ class Clearances:
         first, second = self.pairs[row].tolist()
         return f"{self.labels[first]} and {self.labels[second]}"
 
+    def cause(self, row: int) -> str:
+        """What messages say is in the way, where a proof uses a row."""
+        (body, other), links = self.pairs[row].tolist(), self.bodies.links
+        if other >= len(links):
+            return self.labels[int(other)]
+        return f"the self-collision of link {links[other]} with link {links[body]}"
+
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(map(self.name, range(len(self))))
@@ -183,10 +271,11 @@ class Clearances:
         bodies = self.bodies
         described: dict[str, Any] = {
             "bodies": [
-                {"joints": joints, "center": list(center), "radius": radius}
+                {"joints": joints, "center": list(center), "radius": max(radius - self.clearance, 0.0)}
                 for joints, center, radius in zip(bodies.joints, bodies.centers, bodies.radii, strict=True)
             ],
             **{s.group: [item.to_json() for item in self.obstacles if type(item) is s] for s in PRIMITIVES},
+            "clearance": self.clearance,
             "ignored": np.argwhere(~self.checked).tolist(),
             "body_pairs": self.body_pairs.tolist(),
         }

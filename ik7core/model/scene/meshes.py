@@ -1,4 +1,4 @@
-"""The shapes that are made of many points: meshes, clouds and convex hulls. Lengths are in metres."""
+"""The shapes that are made of many points: meshes and clouds. Lengths are in metres."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -72,9 +72,9 @@ class Mesh(Scattered):
         object.__setattr__(self, "faces", numbers)
 
     @cached_property
-    def pieces(self) -> Array:
-        """The corners of each triangle, in an array (triangles, 3, 3)."""
-        return self.vertices[self.faces]
+    def tree(self) -> tuple[Array, Indices]:
+        """Boxes round its triangles; see `_tree`."""
+        return _tree(self.vertices[self.faces])
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,28 @@ class Cloud(Scattered):
             raise InputError(f"{self.called} is past the limit of {MAX_POINTS:,} points. Thin it out.")
         object.__setattr__(self, "radius", length(self.radius, "A cloud's radius"))
 
-    @property
-    def pieces(self) -> Array:
-        """As `Mesh.pieces`, with one corner each."""
-        return self.points[:, None]
+    @cached_property
+    def tree(self) -> tuple[Array, Indices]:
+        """Boxes round its points; see `_tree`."""
+        return _tree(self.points[:, None])
+
+
+def _tree(pieces: Array) -> tuple[Array, Indices]:
+    """A binary tree over an array (pieces, corners, 3), with some repeated to fill its leaves.
+
+    Rows 2k and 2k + 1 of the first array bound node k, whose children are 2k and 2k + 1. The corners of the
+    leaves follow. The second array has the number of each leaf's piece.
+    """
+    depth, centers = (len(pieces) - 1).bit_length(), pieces.mean(axis=1).T.astype(np.float32)
+    order = np.arange(1 << depth) * len(pieces) >> depth
+    for level in range(depth - 1):
+        own = centers[:, order].reshape(3, 1 << level, -1)
+        keys = own[np.ptp(own, axis=2).argmax(axis=0), np.arange(1 << level)]
+        halves = keys.argpartition(keys.shape[1] // 2, axis=1)
+        order = np.take_along_axis(order.reshape(keys.shape), halves, axis=1).ravel()
+    corners = pieces[order].transpose(1, 0, 2)
+    levels = [np.stack([np.minimum.reduce(corners), np.maximum.reduce(corners)], axis=1)]
+    for _ in range(depth):
+        left, right = levels[0][::2], levels[0][1::2]
+        levels.insert(0, np.where([[True], [False]], np.minimum(left, right), np.maximum(left, right)))
+    return np.concatenate([rows.reshape(-1, 3) for rows in (levels[0], *levels, pieces[order])]), order

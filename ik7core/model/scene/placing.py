@@ -2,7 +2,10 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import partial
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,28 +19,43 @@ from ik7core.model.memory import Memory
 from ik7core.model.robot import Robot
 from ik7core.model.scene.bodies import PlacedBodies, random_positions, self_pairs
 from ik7core.model.scene.clearances import Clearances
-from ik7core.model.scene.scene import Scene
-from ik7core.model.scene.shapes import ROOT, Shape
+from ik7core.model.scene.hulls import hulls_of
+from ik7core.model.scene.meshes import Mesh
+from ik7core.model.scene.placed import Placed, bounding_balls
+from ik7core.model.scene.scene import DEFAULT_SKIN, Scene
+from ik7core.model.scene.shapes import ROOT, Body, Plane, Shape, Sphere
+from ik7core.runtime.compiling import off_the_clock
 
 _STILL = np.eye(4).tolist()
 _BARE_TIP = 0.04
 """In metres. A tip this far from every body has no shape; one between open fingers is nearer."""
 
 
+@dataclass(frozen=True, eq=False)
+class PlacedScene(Scene):
+    """A scene that was stored with its pairs, which are not worked out again."""
+
+    placed: Clearances = field(kw_only=True, repr=False)
+
+
 def place(scene: Scene, robot: Robot, reuse: Memory | None = None) -> Clearances:
     """The constraints that a scene puts on a robot. Scenes with the same bodies `reuse` most work."""
     reuse = reuse or Memory()
+    if isinstance(scene, PlacedScene):
+        return scene.placed
     for check in scene.checks:
         check(robot)
+    names = {shape.name for shape in scene.obstacles if shape.name}
+    _check_ignored(scene, [*robot.links, *sorted(names)])
     if scene.has_true_shapes:
-        raise InputError("The scene has obstacles or self-collision but no bodies.")
+        return _true_shapes(scene, robot, reuse)
     obstacles = tuple(_in_base_frame(obstacle, scene, robot) for obstacle in scene.obstacles)
     bodies = _bodies(scene, robot)
-    names = {obstacle.name for obstacle in obstacles if obstacle.name}
-    for name in (name for pair in scene.ignore for name in pair):
-        if name not in robot.links and name not in names:
-            raise unknown_name("link or obstacle to ignore", str(name), [*robot.links, *sorted(names)])
     ignored = frozenset(frozenset(map(str, pair)) for pair in scene.ignore)
+    if scene.may_touch:
+        links = set(bodies.links)
+        pairs = (pair for pair in product(links, links | names) if frozenset(pair) not in ignored)
+        ignored |= {frozenset(pair) for pair in pairs if any(rule(*pair) for rule in scene.may_touch)}
 
     checked = np.ones((len(bodies.links), len(obstacles)), bool)
     if mentioned := names.intersection(name for pair in ignored for name in pair):
@@ -48,19 +66,100 @@ def place(scene: Scene, robot: Robot, reuse: Memory | None = None) -> Clearances
     if bodies.links:
         reuse[_warn_of_bare_tip](robot, bodies)
     apart = reuse[self_pairs](robot, bodies, ignored) if scene.self_collision else np.empty((0, 2), np.int64)
-    return Clearances(bodies, obstacles, checked, apart)
+    if scene.clearance:
+        bodies = replace(bodies, radii=tuple(radius + scene.clearance for radius in bodies.radii))
+    return Clearances(bodies, obstacles, checked, apart, scene.clearance)
+
+
+def _check_ignored(scene: Scene, known: list[str]) -> None:
+    """A cell without bodies may serve several robots, so a name like none of this one's is only doubted."""
+    for name in sorted({str(name) for pair in scene.ignore for name in pair}.difference(known)):
+        error = unknown_name("link or obstacle to ignore", name, known)
+        if scene.bodies or get_close_matches(name[:200], known, cutoff=0.8):
+            raise error
+        warnings.warn(f"{error} Its pairs in `ignore` have no effect.", IK7Warning, stacklevel=2)
+
+
+def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
+    # This loads the compiler, which a problem without true shapes is spared.
+    with off_the_clock:
+        from ik7core.model.scene.pairing import paired
+
+    own = scene.bodies or reuse[_own_shapes](robot)
+    names = [str(shape.link) for shape in (*own, *scene.obstacles) if shape.link is not None]
+    links = {
+        name: (joints, offset.tobytes()) for name, (joints, offset) in _links(names, scene, robot).items()
+    }
+    paddings = () if scene.bodies else tuple(scene.padding.items())
+    arm = reuse[_on_links](own, tuple(links[str(shape.link)] for shape in own), -1, paddings)
+    riding = tuple(shape for shape in scene.obstacles if shape.link is not None)
+    # Where the chain starts at a part, its first frames are those of the positioner and of the floor.
+    ground = robot.links[str(robot.root)].joints if robot.root in robot.links else 0
+    others = [*reuse[_on_links](riding, tuple(links[str(shape.link)] for shape in riding), ground, ())]
+    if not (moving := [*arm, *(placed for placed in others if not placed.is_obstacle)]):
+        raise InputError(
+            f"The scene has no bodies, and the robot {robot.name!r} has no collision shapes. Give its links "
+            f"shapes with a `link`, or spheres with {as_typed('`bodies=`', '--bodies')}."
+        )
+    reuse[_warn_of_bare_tip](robot, reuse[bounding_balls](tuple(moving)))
+    points = partial(_arm, robot, PlacedBodies((), (), (), (), ()), np.zeros(0, bool))
+    for shape in scene.obstacles:
+        if shape.link is None:
+            others.append(Placed(_in_base_frame(shape, scene, robot).facing(points), 0, None, True))
+    is_round = all(isinstance(placed.shape, Sphere) for placed in moving) and not scene.meshes
+    return paired(
+        scene, robot, arm, others, (not is_round) * DEFAULT_SKIN if scene.skin is None else scene.skin, reuse
+    )
+
+
+def _own_shapes(robot: Robot) -> tuple[Shape, ...]:
+    shapes = tuple(robot.collision_shapes()) if robot.collision_shapes else ()
+    if lost := sorted({str(shape.link) for shape in shapes}.difference(robot.links)):
+        warnings.warn(
+            f"These links have no known place, and are not kept clear: {', '.join(lost)[:300]}.",
+            IK7Warning,
+            stacklevel=2,
+        )
+    return tuple(shape for shape in shapes if str(shape.link) in robot.links)
+
+
+def _on_links(
+    shapes: tuple[Shape, ...],
+    links: tuple[tuple[int, bytes], ...],
+    ground: int,
+    paddings: tuple[tuple[str, float], ...],
+) -> tuple[Placed, ...]:
+    """Shapes in the moving frames of their links. Those on the frames up to `ground` are obstacles."""
+    placed = []
+    for shape, (joints, offset) in zip(shapes, links, strict=True):
+        link, padding, parts = str(shape.link), dict(paddings).get(str(shape.link), 0.0), [shape]
+        if isinstance(shape, Body):
+            radius = shape.radius if shape.self_radius is None else shape.self_radius
+            padding, parts = shape.radius - radius, [Sphere(shape.center, radius)]
+        elif isinstance(shape, Mesh) and joints > ground:
+            parts = [*hulls_of(shape)]
+        elif isinstance(shape, Plane) and shape.two_sided:
+            raise InputError(f"{shape.called} is on a link, so it cannot have two sides.")
+        pose = np.frombuffer(offset).reshape(4, 4)
+        placed += [Placed(part.moved(pose), joints, link, joints <= ground, padding) for part in parts]
+    return tuple(placed)
+
+
+def _links(names: list[str], scene: Scene, robot: Robot) -> dict[str, Link]:
+    links = {name: _link(name, scene, robot) for name in dict.fromkeys(names)}
+    if flags := _unset_joints(list(links), scene, robot):
+        warnings.warn(
+            f"Some {'bodies' if scene.bodies else 'shapes'} ride on joints that are off the chain. These are "
+            f"taken to rest as with {flags} (radians and metres). Lock them to choose their values.",
+            IK7Warning,
+            stacklevel=2,
+        )
+    return links
 
 
 def _bodies(scene: Scene, robot: Robot) -> PlacedBodies:
     names = tuple(str(body.link) for body in scene.bodies)
-    links = {name: _link(name, scene, robot) for name in dict.fromkeys(names)}
-    if flags := _unset_joints(list(links), scene, robot):
-        warnings.warn(
-            f"Some bodies ride on joints that are off the chain. These are taken to rest as with {flags} "
-            "(radians and metres). Lock them to choose their values.",
-            IK7Warning,
-            stacklevel=2,
-        )
+    links = _links(list(names), scene, robot)
     placed = [(links[name], body) for name, body in zip(names, scene.bodies, strict=True)]
     return PlacedBodies(
         names,
@@ -82,7 +181,7 @@ def _warn_of_bare_tip(robot: Robot, bodies: PlacedBodies) -> None:
     if gap > near:
         warnings.warn(
             f"The tool has no shape: the tip lies {1000 * gap:.0f} mm outside every body, so it may pass "
-            "through obstacles. To keep it clear, add bodies for it to the last link.",
+            "through obstacles. To keep it clear, give it a shape with a `link`, or add bodies for it.",
             IK7Warning,
             stacklevel=2,
         )
@@ -122,6 +221,8 @@ def as_locked(values: Mapping[str, float]) -> str:
 
 def _in_base_frame(obstacle: Shape, scene: Scene, robot: Robot) -> Shape:
     name = robot.root if obstacle.frame == ROOT else obstacle.frame
+    if robot.base_pose is not None and (obstacle.frame in (ROOT, "world") or isinstance(name, tuple)):
+        return obstacle  # These are the cell's own frames, and the robot stands in the cell.
     if isinstance(name, tuple):
         links, name = name, next((link for link in name if link in robot.links), None)
         if name is None and robot.base not in links:

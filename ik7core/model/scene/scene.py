@@ -24,7 +24,7 @@ from ik7core.model.scene.shapes import (
 
 MAX_PAIRS = 100_000
 DEFAULT_SKIN = 1e-3
-SHAPES = (*PRIMITIVES, Mesh, Cloud)
+SHAPES: tuple[type[Shape], ...] = (*PRIMITIVES, Mesh, Cloud)
 
 Kind = TypeVar("Kind", bound=Shape)
 

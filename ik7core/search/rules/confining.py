@@ -16,6 +16,7 @@ from ik7core.interfaces.relaxation import Region
 from ik7core.model.arrays import Array
 from ik7core.model.box import Box
 from ik7core.model.coordinates import Turn
+from ik7core.model.scene import Clearances
 from ik7core.model.transforms import quaternion_from_rotation, quaternion_products
 from ik7core.search.attempt import Attempt
 from ik7core.search.node import Remedy
@@ -69,15 +70,18 @@ class Confining:
             region, clearances=kept, balls=tuple(ball for ball in region.balls if ball not in idle)
         )
         region = self._enforcement.with_overlaps(lean, q, _NEW_CLEARANCES)
-        by_row = defaultdict[int, float](float)
-        for (row, _), pressure in by_ball.items():
-            by_row[row] += pressure
-        for row in (*region.clearances[len(kept) :], *(row for row, _ in region.balls[len(lean.balls) :])):
-            by_row[row] += _NEW * most
-        remedy, places = None, clearances.positions(self._problem.robot, q)
-        for row, pressure in sorted(by_row.items(), key=lambda item: -item[1]):
-            if self._has_ranges and not remedy and pressure >= _PRESSING * max(by_row.values()):
-                remedy = by_sides(self._problem, region, row, places[clearances.pairs[row, 0]])
+        by_body = defaultdict[_Ball, float](float)
+        for (row, ball), pressure in by_ball.items():
+            by_body[row, clearances.body_of(ball)] += pressure
+        for row, ball in (
+            *((row, ()) for row in region.clearances[len(kept) :]),
+            *region.balls[len(lean.balls) :],
+        ):
+            by_body[row, clearances.body_of(ball)] += _NEW * most
+        remedy, frames = None, self._problem.robot.moving_frames(q)
+        for (row, body), pressure in sorted(by_body.items(), key=lambda item: -item[1]):
+            if self._has_ranges and not remedy and pressure >= _PRESSING * max(by_body.values()):
+                remedy = by_sides(self._problem, region, row, body, frames)
             if not clearances.anchors[row]:
                 by_frame[int(clearances.joints[row])] += pressure
         remedy = remedy or self._split(region, attempt, by_frame)
@@ -91,7 +95,7 @@ class Confining:
         for block in attempt.evidence().get("blocks", ()):
             for factor in block["factors"]:
                 if "clearance" in factor:
-                    by_ball[factor["clearance"], tuple(factor.get("ball", ()))] += block["multiplier"].trace()
+                    by_ball[factor["clearance"], Clearances.ball_of(factor)] += block["multiplier"].trace()
                 elif "direction" in factor.get("coordinate", ()):
                     by_frame[factor["coordinate"]["joints"]] += _PLACE_PRESSURE * block["multiplier"].trace()
         return by_ball, by_frame

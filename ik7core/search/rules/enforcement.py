@@ -61,6 +61,8 @@ class Enforcement:
             costs, distinct = np.unique(costs.round(9), return_index=True)
             witnesses = box.nearest(points[distinct[costs < record.enough]])
             incumbent.polish(witnesses)
+            for q in witnesses if self._clearances.shapes else ():
+                incumbent.accept(q.copy())  # It may be free already, and polishing can lose that.
             witnesses = witnesses[: np.count_nonzero(costs < record.enough)]
             if region.ranges:  # The local solver knows nothing of turns.
                 frames = map(self._problem.robot.moving_frames, witnesses)
@@ -106,9 +108,15 @@ class Enforcement:
 
     def _nearest_pairs(self, q: Array, within: float, most: int) -> list[tuple[int, tuple[float, ...]]]:
         """The rows whose pairs are nearer than `within`, worst first, each with the center of its ball."""
+        if stand_ins := self._incumbent.solver.stand_ins:
+            return stand_ins.for_proof(q, within, most)
         powers, balls = np.empty(len(self._clearances)), np.empty((len(self._clearances), 4))
         rate_overlaps(
-            self._problem.robot.moving_frames(q), obstacles_of(self._problem), within, powers, balls
+            self._problem.robot.moving_frames(q),
+            self._problem.reuse[obstacles_of](self._clearances),
+            within,
+            powers,
+            balls,
         )
         rows = np.flatnonzero(powers > -math.inf)
         return [

@@ -10,33 +10,29 @@ from ik7core.model.arrays import Array
 from ik7core.model.coordinates import Place
 from ik7core.model.problem import Problem
 from ik7core.model.scene import solids
+from ik7core.model.scene.clearances import Ball
 from ik7core.search.node import Node, Remedy
 
 
-def by_sides(problem: Problem, region: Region, row: int, place: Array) -> Remedy | None:
-    """None unless the row's obstacle has flat faces, the body's center `place` is over one, and it is new.
+def by_sides(problem: Problem, region: Region, row: int, body: Ball, frames: Array) -> Remedy | None:
+    """None unless the row's obstacle has flat faces, the body is over one at these `frames`, and it is new.
 
     The box is grown by the body's radius across that face. There is a part for each face of the grown box
     that the body can get beyond, without the earlier parts. What is left is inside.
     """
     clearances = problem.clearances
-    if not clearances.needs_balls(row):
+    if (solid := clearances.solid(row)) is None or not solid[solids.HALF : solids.DISC].any():
         return None
-    body, other = clearances.pairs[row].tolist()
-    solid = clearances.solids[other - len(clearances.checked)]
+    joints, (center, radius, *_) = int(clearances.joints[row]), clearances.stand_in(row, body)
     axes, half = solid[: solids.CENTER].reshape(3, 3), solid[solids.HALF : solids.DISC].copy()
     middle = axes @ solid[solids.CENTER : solids.HALF]
-    own = axes @ place - middle
+    own = axes @ frames[joints, :3] @ (*center, 1.0) - middle
     *across, nearest = np.argsort(np.abs(own) - half).tolist()
     if not (np.abs(own) < half)[across].all():
         return None
     # What is left must overlap by more than an answer may.
-    half[nearest] += clearances.bodies.radii[body] - 3 * problem.overlap
-    joints, center, side = (
-        clearances.bodies.joints[body],
-        clearances.bodies.centers[body],
-        np.sign(own[nearest]) or 1,
-    )
+    half[nearest] += radius - 3 * problem.overlap
+    side = np.sign(own[nearest]) or 1
     aims, tether, beyond = axes @ problem.target.matrix[:3, 3], _tether(problem, joints, center), []
     for axis, sign in (
         (nearest, side),
@@ -54,9 +50,13 @@ def by_sides(problem: Problem, region: Region, row: int, place: Array) -> Remedy
         if low < face < high:
             region, outside = region.split(coordinate, face)[:: int(sign)]
             # Across the grown faces, the plane does all that the row's balls did.
-            balls = (ball for ball in outside.balls if ball[0] != row or axis != nearest)
+            balls = (
+                (own, ball)
+                for own, ball in outside.balls
+                if (own, clearances.body_of(ball), axis) != (row, body, nearest)
+            )
             beyond.append(replace(outside, balls=tuple(balls)))
-    evidence = {"method": "inside", "clearance": row, "directions": axes}
+    evidence = {"method": "inside", "clearance": row, "directions": axes} | ({"body": body} if body else {})
     return Remedy(beyond, empty=[Node(region, math.inf, evidence.copy)])
 
 

@@ -35,7 +35,7 @@ class Volume:
         """The radius of a ball about each point that is inside; for a point outside, minus its distance."""
         depths: Array = -solids.signed_distances(self.primitives, points).min(axis=0, initial=np.inf)
         for triangles in self.meshes:
-            from ik7core.studies.spheres.kernels.depth import fill_depths
+            from ik7core.model.scene.kernels.depth import fill_depths
 
             fill_depths(triangles, np.ascontiguousarray(points), own := np.empty(len(points)))
             depths = np.maximum(depths, own)

@@ -31,6 +31,7 @@ class HalfAngle(Relaxation):
             "miss",
             "shapes",
             "self-collision",
+            "true-shapes",
             "leeway",
             "ranges",
         }

@@ -55,8 +55,8 @@ class Paths:
 
     def polynomials(self, region: Region, elements: Elements, cliques: Cliques) -> list[Clearance]:
         """Those of a region. The regions of a search differ in few, so each is worked out only once."""
-        polynomials, items = [], list[Range | tuple[int, tuple[float, ...] | None]]()
-        items += *((row, None) for row in region.clearances), *region.balls, *region.ranges
+        polynomials, items = [], list[Range | tuple[int, tuple[float, ...]]]()
+        items += *((row, ()) for row in region.clearances), *region.balls, *region.ranges
         for item in items:
             if (key := (item, elements, cliques)) not in self._known:
                 conditions = self._of_range(item) if isinstance(item, Range) else [self._of_clearance(*item)]
@@ -132,27 +132,19 @@ class Paths:
                 part.to_json(), 0, own.coordinate.joints, weights.T @ np.eye(4, 5), np.eye(4, 5), rounding
             )
 
-    def _of_clearance(self, row: int, ball: tuple[float, ...] | None) -> _Condition:
+    def _of_clearance(self, row: int, ball: tuple[float, ...]) -> _Condition:
         problem = self._problem
         clearances = problem.clearances
-        point, normal, margin = clearances.points[row], clearances.normals[row], clearances.margins[row]
-        if ball is not None:
-            point, margin = np.array(ball), clearances.bodies.radii[clearances.pairs[row, 0]]
-            margin += clearances.depth(row, ball)
-        margin -= problem.overlap
-        factor = {"clearance": row} | ({"ball": point.tolist()} if clearances.needs_balls(row) else {})
+        center, radius, point, normal, depth, factor = clearances.stand_in(row, ball)
+        margin = radius + depth - problem.overlap
         if is_plane := normal.any():
             form = np.array([*normal, -normal @ point - margin, 0])
         else:
             form = np.array([*(-2 * point), point @ point - max(margin, 0.0) ** 2, 1])
-        center, start, end = (
-            clearances.centers[row],
-            int(clearances.anchors[row]),
-            int(clearances.joints[row]),
-        )
-        body = np.array([*center, 1, center @ center])
+        start, end = int(clearances.anchors[row]), int(clearances.joints[row])
+        body = np.array([*center, 1, np.dot(center, center)])
         # A ball's radius is rounded like the size of its whole obstacle, but is squared only with itself.
-        lengths = problem.size + np.abs([center, point]).sum() + abs(margin)
+        lengths = problem.size + np.abs([*center, *point]).sum() + abs(margin)
         rounding = _ROUNDING * (problem.size + clearances.sizes[row]) * (1 if is_plane else lengths)
         return _Condition(factor, start, end, form[None], body[None], rounding)
 

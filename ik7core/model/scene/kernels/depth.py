@@ -7,19 +7,8 @@ mesh with small holes, or of overlapping parts, the inside that one would expect
 import math
 
 from ik7core.model.arrays import Array
+from ik7core.model.scene.kernels.vectors import Vector, cross, dot
 from ik7core.runtime.compiling import kernel
-
-Vector = tuple[float, float, float]
-
-
-@kernel
-def dot(a: Vector, b: Vector) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-@kernel
-def cross(a: Vector, b: Vector) -> Vector:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @kernel
