@@ -53,8 +53,12 @@ def _row(number: int, solution: Solution, units: UnitSystem) -> list[str]:
         joint_cell(q, kind.unit, units)
         for q, kind in zip(solution.q, solution.problem.robot.kinds, strict=True)
     )
+    placed = solution.problem.clearances
     remarks = [f"{name} at {side} limit" for name, side in solution.active_limits.items()]
-    remarks += [f"{contact} touch" for contact in solution.contacts]
+    remarks += [
+        f"{contact} {'are at the margin' if placed.clearance or placed.skin else 'touch'}"
+        for contact in solution.contacts
+    ]
     remarks += ["beyond a soft limit"] * bool(solution.problem.robot.soft_limit_note(solution.q))
     return [str(number), f"{solution.cost:z.6f}", *values, "; ".join(remarks)]
 
@@ -86,9 +90,16 @@ def _measures(solution: Solution, lever: float | None, units: UnitSystem) -> Fac
         if target.held_axes:
             errors += f", {units.text(solution.rotation_error, 'rad', spec)}"
         facts.append(("Error", errors))
-    if solution.q is not None and solution.problem.scene.bodies:
+    if (clearance := solution.clearance) is not None:
+        facts.append(("Clearance", _distance(clearance, units)))
+    if solution.q is not None and (solution.problem.scene.shapes or len(solution.problem.clearances)):
         facts += [("Contact", contact) for contact in solution.contacts or ("none",)]
     return [*facts, _pipeline(solution, solution.seconds)]
+
+
+def _distance(metres: float, units: UnitSystem) -> str:
+    """To the nanometre, within which answers keep their margins."""
+    return units.text(round(metres, 9), "m")
 
 
 def _pipeline(solution: Solution, seconds: float) -> tuple[str, str]:

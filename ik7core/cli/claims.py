@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+import numpy as np
+
 from ik7core.formats.units import UnitSystem
 from ik7core.model.miss import Miss
 from ik7core.model.objective import AnySolution
@@ -15,14 +17,15 @@ from ik7core.studies.all_solutions import AllSolutions
 
 def claim(solution: Solution, asked: Problem, units: UnitSystem) -> str:
     """One or two sentences. Only what the checker can confirm is called proven."""
-    none = f"{_lead(solution)} no {allowed_values(asked)}"
+    none = f"{_lead(solution)} no {allowed_values(asked, units)}"
     if is_about_miss(solution):
         return _miss_claim(solution, asked, none, units)
     if solution.status is Status.INFEASIBLE:
         return f"{none} {reaching(asked)}."
     if is_about_reach(solution):
         undecided = "Undecided: no solution was found, nor a proof that there is none."
-        return f"Proven: these {allowed_values(asked)} {reaching(asked)}." if solution.reached else undecided
+        these = allowed_values(asked, units, with_skin=False)
+        return f"Proven: these {these} {reaching(asked)}." if solution.reached else undecided
     bounded = math.isfinite(solution.lower_bound)
     bound = f"{none} {reaching(asked)} at a cost below {cost_bound(solution)}." if bounded else _NO_BOUND
     if solution.cost is None:
@@ -41,9 +44,9 @@ _NO_BOUND = "No bound was proven."
 
 def _miss_claim(solution: Solution, asked: Problem, none: str, units: UnitSystem) -> str:
     if solution.status is Status.INFEASIBLE:
-        return f"{_lead(solution)} there are no {allowed_values(asked)}, wherever the tip is."
+        return f"{_lead(solution)} there are no {allowed_values(asked, units)}, wherever the tip is."
     if solution.miss is None or solution.miss_lower_bound is None:
-        return f"Undecided: no {allowed_values(asked)} were found, nor a proof that there are none."
+        return f"Undecided: no {allowed_values(asked, units)} were found, nor a proof that there are none."
     target = "the nominal target" if asked.target.tolerance else "the target"
     bound = f"{none} miss {target} by less than {miss_bound(solution.miss_lower_bound, units)}.\n"
     if not solution.miss_lower_bound:
@@ -69,8 +72,8 @@ def list_claim(found: AllSolutions, units: UnitSystem) -> str:
     )
     lead = _lead(replace(found.best, leaves=tuple(leaf for leaf, _ in found.leaves)))
     return (
-        f"{lead} all {allowed_values(problem)} that reach the target are within {distances}, in each joint, "
-        f"of one of these{', apart from whole turns' * bool(problem.robot.periodic.any())}."
+        f"{lead} all {allowed_values(problem, units)} that reach the target are within {distances}, in "
+        f"each joint, of one of these{', apart from whole turns' * bool(problem.robot.periodic.any())}."
     )
 
 
@@ -96,10 +99,21 @@ def is_about_reach(solution: Solution) -> bool:
     return isinstance(solution.problem.objective, AnySolution)
 
 
-def allowed_values(problem: Problem) -> str:
-    """The joint values that a claim is about."""
-    scene = problem.scene
-    avoided = ["the obstacles"] * bool(scene.obstacles) + ["self-collision"] * bool(scene.self_collision)
+def allowed_values(problem: Problem, units: UnitSystem, with_skin: bool = True) -> str:
+    """The joint values that a claim is about. A bound holds for those that keep the skin too."""
+    scene, placed = problem.scene, problem.clearances
+    skin = placed.skin * with_skin
+
+    def by(distance: float) -> str:
+        return f" by {units.text(distance, 'm', '.9g')}" * bool(distance)
+
+    # What the arm carries stays clear of its links even where they may touch each other.
+    is_obstacle = np.array([own.is_obstacle for own in placed.shapes], bool)
+    inner = bool(placed.shapes) and not is_obstacle[placed.pairs].any(axis=1).all()
+    outer = bool(is_obstacle.any() if placed.shapes else scene.obstacles)
+    avoided = [f"the obstacles{by(placed.clearance + skin)}"] * outer
+    if scene.self_collision or inner:
+        avoided.append(("self-collision" if scene.self_collision else "what the arm carries") + by(skin))
     return f"joint values within the limits{' and clear of ' * bool(avoided)}{' and of '.join(avoided)}"
 
 

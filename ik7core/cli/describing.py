@@ -79,12 +79,34 @@ def target_facts(target: Target, units: UnitSystem) -> Facts:
 
 def problem_facts(problem: Problem, options: RobotOptions) -> Facts:
     """The chain, the target and the scene."""
-    facts = [*chain_facts(problem.robot, options), *target_facts(problem.target, options.units)]
-    if (scene := problem.scene).bodies:
-        counts = (
-            f"{counted(len(scene.bodies), 'sphere')} on the arm, {counted(len(scene.obstacles), 'obstacle')}"
+    units = options.units
+    return [
+        *chain_facts(problem.robot, options),
+        *target_facts(problem.target, units),
+        *scene_facts(problem, units),
+    ]
+
+
+def scene_facts(problem: Problem, units: UnitSystem) -> Facts:
+    """What stands for the arm, what it avoids, and by how much."""
+    scene, placed = problem.scene, problem.clearances
+    if not (scene.shapes or scene.self_collision):
+        return []
+    on_links = sum(shape.link is not None for shape in scene.obstacles)
+    parts = [f"{counted(len(scene.bodies), 'sphere')} on the arm" if scene.bodies else "the arm's own shapes"]
+    if not (scene.bodies or problem.robot.collision_shapes):
+        parts = []
+    parts += [f"{counted(on_links, 'shape')} on its links"] * bool(on_links)
+    parts += [counted(len(scene.obstacles) - on_links, "obstacle")]
+    facts = [("Scene", f"{', '.join(parts)}, self-collision {'' if scene.self_collision else 'not '}checked")]
+    if placed.clearance or placed.skin:
+        kept, skin = units.text(placed.clearance, "m"), units.text(placed.skin, "m")
+        facts.append(
+            (
+                "Margin",
+                f"answers keep {kept} from obstacles" + f"; proofs add a skin of {skin}" * bool(placed.skin),
+            )
         )
-        facts.append(("Scene", f"{counts}, self-collision {'' if scene.self_collision else 'not '}checked"))
     return facts
 
 

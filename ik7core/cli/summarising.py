@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ik7core.cli.describing import chain_facts, chain_json, print_facts, target_facts
+from ik7core.cli.describing import chain_facts, chain_json, print_facts, scene_facts, target_facts
 from ik7core.cli.options import RobotOptions
 from ik7core.cli.output import print_json, print_table, say, tell
 from ik7core.cli.units import Units
@@ -56,7 +56,11 @@ def print_summary(summary: Summary, chain: RobotOptions, as_json: bool) -> None:
     if as_json:
         print_json({**summary.to_json(), **chain_json(job.robot)})
         return
-    print_facts([*chain_facts(job.robot, chain), ("Targets", _targets(summary.work.columns, chain.units))])
+    targets, scene = (
+        _targets(summary.work.columns, chain.units),
+        scene_facts(job.problem(job.example), chain.units),
+    )
+    print_facts([*chain_facts(job.robot, chain), ("Targets", targets), *scene])
     say()
     counts = {status_word(status, job.objective.kind): summary.counts[status] for status in STATUSES}
     rows = [(word, f"{count:,}", f"{count / summary.rows:.2%}") for word, count in counts.items()]
@@ -79,6 +83,8 @@ def _measures(summary: Summary, robot: Robot, units: Units) -> Iterator[tuple[st
     if "position_error" in largest:
         errors = (largest["position_error"], "m"), (largest.get("rotation_error", 0.0), "rad")
         yield "Largest error", ", ".join(units.text(value, unit, ".1e") for value, unit in errors)
+    if summary.least_clearance is not None:
+        yield "Least clearance", units.text(round(summary.least_clearance, 9), "m")
     if near := summary.counts["near"]:
         yield "Nearly met", f"{near:,} of the infeasible rows. {summary.first['near']}"
     if misses := summary.counts["miss"]:

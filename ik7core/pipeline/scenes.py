@@ -1,6 +1,6 @@
 """One scene from up to three files."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from os import PathLike, fspath
@@ -87,7 +87,7 @@ def load_scene(
         parts.append(read_srdf(srdf, {str(body.link) for body in arm}))
     if self_collision is None:
         self_collision = any(part.self_collision for part in parts)
-    obstacles = _obstacles(parts)
+    obstacles, rules = _obstacles(parts), [rule for part in parts for rule in part.may_touch]
     with located(" with ".join(files) or srdf or "Self-collision"):
         return Scene.of(
             arm,
@@ -95,8 +95,8 @@ def load_scene(
             self_collision=self_collision,
             clearance=(_largest(part.clearance for part in parts) or 0.0) if clearance is None else clearance,
             skin=_largest(part.skin for part in parts) if skin is None else skin,
-            ignore=_ignored(parts, arm, obstacles),
-            may_touch=[rule for part in parts for rule in part.may_touch],
+            ignore=[*(pair for part in parts for pair in part.ignore), *_ruled(rules, arm, obstacles)],
+            may_touch=rules if not arm or any(shape.link is not None for shape in obstacles) else (),
             padding={} if arm else padding,
             joint_values={name: value for part in parts for name, value in part.joint_values.items()},
             checks=[check for part in parts for check in part.checks],
@@ -159,16 +159,17 @@ def _obstacles(parts: list[Contents]) -> list[Shape]:
     ]
 
 
-def _ignored(parts: list[Contents], bodies: list[Body], obstacles: list[Shape]) -> list[tuple[str, str]]:
-    pairs = [pair for part in parts for pair in part.ignore]
-    rules = [rule for part in parts for rule in part.may_touch]
+def _ruled(
+    rules: list[Callable[[str, str], bool]], bodies: list[Body], obstacles: list[Shape]
+) -> list[tuple[str, str]]:
+    """The pairs of links with bodies, and of those and obstacles, that the rules let touch."""
     if not rules or len(bodies) * len(obstacles) > MAX_PAIRS:
-        return pairs
+        return []
     links = list(dict.fromkeys(str(body.link) for body in bodies))
     if len(links) > MAX_LINKS_WITH_BODIES:
         raise InputError(f"More than the limit of {MAX_LINKS_WITH_BODIES} links have bodies.")
     names = [*links, *dict.fromkeys(obstacle.name for obstacle in obstacles if obstacle.name)]
-    return pairs + [
+    return [
         (link, other)
         for number, link in enumerate(links, 1)
         for other in names[number:]

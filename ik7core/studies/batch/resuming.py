@@ -28,8 +28,16 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
         if not _same_entry(old["run"], new["run"], key, key):
             simple = not any(isinstance(value, dict | list) for value in (before, now))
             values = f" ({json.dumps(before)}, now {json.dumps(now)})" if simple else ""
-            found.append(key.replace("_", " ") + values)
+            found += (key == "scene" and _margins(before, now)) or [key.replace("_", " ") + values]
     return found
+
+
+def _margins(old: Any, new: Any) -> list[str]:
+    """Those of two scenes that differ. They are typed apart from the scene's file, so they are named."""
+    if not (isinstance(old, dict) and isinstance(new, dict)) or ("shapes" in old) != ("shapes" in new):
+        return []
+    pairs = {key: (old.get(key, 0.0), new.get(key, 0.0)) for key in ("clearance", "skin")}
+    return [f"{key} ({before} m, now {now} m)" for key, (before, now) in pairs.items() if before != now]
 
 
 def _same_entry(old: Mapping[str, Any], new: Mapping[str, Any], key: str, setting: str) -> bool:
@@ -44,6 +52,8 @@ def _same_entry(old: Mapping[str, Any], new: Mapping[str, Any], key: str, settin
 
 
 def _same(old: Any, new: Any, setting: str) -> bool:
+    if old == new:
+        return True
     if isinstance(old, dict) and isinstance(new, dict):
         return all(_same_entry(old, new, key, setting) for key in {*old, *new})
     if isinstance(old, list) and isinstance(new, list):

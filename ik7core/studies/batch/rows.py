@@ -87,11 +87,16 @@ class RowWork(Work[list[str], Row]):
     def result_names(self) -> list[str]:
         return [
             *self.first_result_names,
-            *(["contacts"] if self.job.scene.bodies else []),
+            *(["contacts"] if self.job.scene.shapes or self.job.scene.self_collision else []),
             # The released columns keep their places.
             *(f"{stage}_seconds" for stage in sorted(STAGES, key=lambda stage: stage == "confirm")),
             *(["miss", "miss_lower_bound"] if self.job.settings.lever else []),
         ]
+
+    @property
+    def column_names(self) -> list[str]:
+        """The `result_names`, and then later ones that must not move a subclass's from their places."""
+        return [*self.result_names, *(["clearance"] if self.job.scene.obstacles else [])]
 
     def kept_cells(self, cells: Sequence[str]) -> list[str]:
         """The input's cells, one under each name, with decimal points in those of the target."""
@@ -130,8 +135,9 @@ def _cells(solution: Solution) -> dict[str, str]:
     if solution.q is not None:
         exact |= {f"q{j}": value for j, value in enumerate(solution.q.tolist(), 1)}
         cells["manipulability"] = f"{_manipulability(solution):.6g}"
-        if solution.problem.scene.bodies:
-            cells["contacts"] = "; ".join(solution.contacts)
+        if len(solution.problem.clearances):
+            cells["contacts"] = as_text("; ".join(solution.contacts))
+            exact["clearance"] = solution.clearance
     cells |= {name: repr(float(x)) for name, x in exact.items() if x is not None and math.isfinite(x)}
     return cells | {"status": solution.status.value}
 

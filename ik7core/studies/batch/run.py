@@ -86,7 +86,7 @@ class Run:
                 else:
                     header = self._resume(file, source, settings, summary)
                 if not header:
-                    file.append([header := _header(source, work.result_names)])
+                    file.append([header := _header(source, work.column_names)])
                 self._make_folder()
                 self._progress(summary)
                 for solved in solver(source.rows, summary):
@@ -113,7 +113,7 @@ class Run:
                 f"{self._folder} holds another run's certificates. "
                 f"Choose another folder, or add {self._overwriting} to remove them."
             )
-        if clashes := ", ".join(name for name in source.header if name in work.result_names):
+        if clashes := ", ".join(name for name in source.header if name in work.column_names):
             doubt = f"The results use the names {clashes} too, so the input's get the prefix input_."
             warnings.warn(doubt, IK7Warning, stacklevel=1)
 
@@ -155,7 +155,7 @@ class Run:
         try:
             records = file.records()
             header = next(records, None)
-            names = header[width:] if header else work.result_names
+            names = header[width:] if header else work.column_names
             expected = _header(source, names)
             sound = header == expected if header else file.holds_start_of(expected)
             if not sound or names[: len(first)] != first:

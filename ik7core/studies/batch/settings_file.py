@@ -21,6 +21,8 @@ FORMAT = "ik7 batch"
 FORMAT_VERSION = 2
 """A new key needs no new version, provided that it is empty wherever the problem is one of before."""
 
+_MAX_BYTES = 2_000_000_000
+"""The settings hold the scene, with every triangle of its meshes."""
 _LIBRARIES = ("numpy", "scipy", "numba", "sympy", "python-flint", "clarabel", "scs", "cvxpy", "mosek")
 
 
@@ -64,13 +66,15 @@ def describe_run(
 
 def write_settings(output: Path, settings: Mapping[str, Any]) -> None:
     """Replace the file in one step, so that a map that is being extended never lacks it."""
-    write_atomically(settings_path(output), json.dumps(settings, indent=1, allow_nan=False) + "\n")
+    # A line for each number of a mesh would double the file, and take many times as long.
+    indent = None if "shapes" in (settings["run"].get("scene") or ()) else 1
+    write_atomically(settings_path(output), json.dumps(settings, indent=indent, allow_nan=False) + "\n")
 
 
 def read_settings(output: Path) -> dict[str, Any]:
     """The settings beside an output, in today's format whichever release wrote them."""
     path = settings_path(output)
-    text = read_text(path, "settings file")
+    text = read_text(path, "settings file", _MAX_BYTES)
     number = None
     with suppress(ValueError, KeyError, TypeError, AttributeError, RecursionError):
         settings: dict[str, Any] = json.loads(text)

@@ -29,6 +29,8 @@ class Summary:
     that are "near" to being met, and those whose "unit" is in doubt."""
     largest: dict[str, float] = field(default_factory=dict)
     """The largest "position_error", "rotation_error", "miss" and "step", if any row has one."""
+    least_clearance: float | None = field(default=None, kw_only=True)
+    """The least distance of any answer from an obstacle, in metres."""
     solver_seconds: float = 0.0
     """The sum of the rows' times."""
     seconds: float = 0.0
@@ -45,13 +47,14 @@ class Summary:
 
     def to_json(self) -> dict[str, Any]:
         """Strict JSON values, in metres, radians and seconds."""
-        names = self.work.result_names
+        names = self.work.column_names
         return {
             "rows": self.rows,
             "counts": {status: self.counts[status] for status in STATUSES},
             "target_kind": self.work.columns.kind,
             **{f"largest_{name}": self.largest.get(name) for name in MEASURES if name in names},
             **{key: self.counts[name] for name, key in _COUNTED.items() if name in names},
+            **({"least_clearance": self.least_clearance} if "clearance" in names else {}),
             "solver_seconds": self.solver_seconds,
             "seconds": self.seconds,
             "output": str(self.output),
@@ -66,6 +69,9 @@ class Summary:
         for name in MEASURES:
             if cell := results.get(name):
                 self.largest[name] = max(self.largest.get(name, 0.0), _number(cell))
+        if cell := results.get("clearance"):
+            least = math.inf if self.least_clearance is None else self.least_clearance
+            self.least_clearance = min(least, _number(cell))
         self.solver_seconds += _number(results.get("seconds"))
         if results.get("q1"):
             self.last_reached = results
