@@ -1,21 +1,19 @@
 """Commands in a cell, with the arm as its own shapes."""
 
 import csv
-import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
-from support import DATA
+import trimesh
 
 import ik7core as ik7
 
 pytestmark = pytest.mark.slow
 
-# A gantry whose ball of 20 mm is at q. The tub's floor is its lowest part.
+# A gantry whose ball of 20 mm is at q.
 GANTRY = """<mujoco><asset><mesh file="tub.stl"/></asset><worldbody>
   <geom name="tub" type="mesh" mesh="tub"/>
-  <body name="base"><geom pos="0.5 0 0.1" size="0.05"/>
+  <body name="base"><geom pos="0.5 0 0.2" size="0.05"/>
     <body name="hand"><geom size="0.02"/>
       <joint name="x" type="slide" axis="1 0 0" range="-2 2"/>
       <joint name="y" type="slide" axis="0 1 0" range="-2 2"/>
@@ -28,12 +26,11 @@ TABLE = 'length_unit = "m"\nmeshes = [{ name = "tub", file = "tub.stl" }]'
 
 @pytest.fixture
 def floor(ik7_command):
-    """The height of the tub's floor, seen from inside."""
-    shutil.copy(DATA / "cell" / "tub.stl", ".")
+    """The height of the floor of a box that the ball is inside, so that its hull would not do."""
+    trimesh.creation.box(bounds=[[0.3, -0.2, 0.125], [0.7, 0.2, 0.5]]).export("tub.stl")
     Path("gantry.xml").write_text(GANTRY)
     Path("cell.toml").write_text(TABLE)
-    heights = np.unique(ik7.load_mesh("tub.stl").vertices[:, 2])
-    return float(heights[heights < 0.05].max())
+    return 0.125
 
 
 @pytest.mark.parametrize("scene", ["cell.toml", "gantry.xml"])
