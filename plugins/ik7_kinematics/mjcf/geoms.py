@@ -20,7 +20,8 @@ def link_geoms(
 
     The world's own geoms and its other bodies are the cell.
     """
-    model = compiled_with_geoms(path, text)
+    with located("The scene needs the robot's collision shapes"):
+        model = compiled_with_geoms(path, text)
     bodies = body_names(model)
     roots = {model.body_rootid[body] for body in range(1, model.nbody) if bodies[body] in chain}
     shapes, unplaced, of_world = [], [], False

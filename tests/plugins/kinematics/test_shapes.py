@@ -65,6 +65,22 @@ def test_shapes_are_read_once_when_asked_for_and_then_need_no_file(tmp_path, mon
     assert (pickle.loads(pickle.dumps(other)).collision_shapes()[1].pieces == shapes[1].pieces).all()
 
 
+def test_a_missing_mesh_of_mjcf_is_an_error_only_for_a_scene():
+    robot = ik7.load_robot(DATA / "arm.xml", tip="tcp")
+    with pytest.raises(ik7.InputError, match=r"needs the robot's collision shapes.*shell\.stl"):
+        robot.collision_shapes()
+
+
+def test_xacro_gives_the_shapes_that_it_expands_to(tmp_path):
+    start = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">'
+    text = (
+        URDF.format("$(find cell)/tub.stl").replace('<robot name="r">', start).replace("1 2 3", "1 2 ${2*2}")
+    )
+    (file := tmp_path / "r.xacro").write_text(text)
+    box, mesh = ik7.load_robot(file, kinematics="xacro", package_path=TUB.parent).collision_shapes()
+    assert (box.size.tolist(), len(mesh.faces)) == ([1, 2, 4], 384)
+
+
 def test_installed_packages_are_found_from_pasted_text():
     robot = ik7.load_robot(example_urdf("ur5_robot.urdf").read_text(), tip="tool0")
     assert [shape.kind for shape in robot.collision_shapes()] == ["mesh"] * 7 + ["box"]
