@@ -4,7 +4,6 @@ import io
 import math
 import re
 import warnings
-from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ik7core.errors import IK7Warning, InputError
+from ik7core.formats.polygons import triangulated
 from ik7core.formats.text import decoded, read_bytes
 from ik7core.model import transforms
 from ik7core.model.arrays import Array, Indices, finite
@@ -166,10 +166,10 @@ def bare_ply(data: bytes) -> bytes:
 
 
 def _obj_corners(data: bytes) -> Array:
-    """A polygon becomes a fan of triangles. trimesh would silently pass over lines that are indented."""
+    """trimesh would pass over lines that are indented, and close the opening of a concave polygon."""
     lines = (line.partition("#")[0].split() for line in decoded(data).replace("\\\n", " ").split("\n"))
     points: list[list[str]] = []
-    faces: list[tuple[int, int, int]] = []
+    polygons: dict[int, list[list[int]]] = {}
     for key, *words in filter(None, lines):
         if key == "surf" or (key in ("v", "f") and len(words) < 3):
             raise ValueError("it has a curved surface" if key == "surf" else f"a line {key} is too short")
@@ -178,9 +178,12 @@ def _obj_corners(data: bytes) -> Array:
         elif key == "f":
             # A negative number counts back from the last vertex so far.
             numbers = (int(word.partition("/")[0]) for word in words)
-            first, *rest = (k - 1 if k >= 0 else len(points) + k for k in numbers)
-            faces += [(first, *pair) for pair in pairwise(rest)]
-    return _looked_up(np.array(points, np.float64).reshape(-1, 3), np.array(faces, np.int64).reshape(-1, 3))
+            polygons.setdefault(len(words), []).append(
+                [k - 1 if k >= 0 else len(points) + k for k in numbers]
+            )
+    vertices = np.array(points, np.float64)
+    parts = (triangulated(_looked_up(vertices, np.array(faces, np.int64))) for faces in polygons.values())
+    return np.concatenate([np.empty((0, 3, 3)), *parts])
 
 
 def _looked_up(points: Array, faces: Indices) -> Array:

@@ -27,6 +27,10 @@ def rows(array, start="", between=" "):
     return "".join(start + between.join(map(str, row)) + "\n" for row in np.asarray(array).tolist())
 
 
+def triangles(mesh):
+    return mesh.vertices[mesh.faces]
+
+
 def saved(name, content):
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
     return name
@@ -76,7 +80,7 @@ CLOUDS = {
 @pytest.mark.parametrize("name", MESHES)
 def test_each_mesh_format_gives_the_same_triangles_and_none_may_be_cut_off(name):
     mesh = ik7.load_mesh(saved(name, MESHES[name]))
-    assert (len(mesh.vertices), mesh.pieces.tolist()) == (4, POINTS[FACES].tolist())
+    assert (len(mesh.vertices), triangles(mesh).tolist()) == (4, POINTS[FACES].tolist())
     with pytest.raises(ik7.InputError, match=name):
         ik7.load_mesh(saved(name, MESHES[name][: -4 if name == "a.obj" else -12]))
 
@@ -86,6 +90,17 @@ def test_each_cloud_format_gives_the_same_points_and_none_may_be_cut_off(name):
     assert ik7.load_cloud(saved(name, CLOUDS[name])).points.tolist() == POINTS.tolist()
     with pytest.raises(ik7.InputError, match=name):
         ik7.load_cloud(saved(name, CLOUDS[name][:-9]))
+
+
+@pytest.mark.parametrize("start", range(8))
+def test_a_concave_polygon_keeps_its_opening(start):
+    outline = np.array([[0, 0], [3, 0], [3, 3], [2, 3], [2, 1], [1, 1], [1, 3], [0, 3]]) @ [
+        [1, 0, 0],
+        [0, 0.6, 0.8],
+    ]
+    text = rows(np.roll(outline, start, axis=0), "v ") + "f 1 2 3 4 5 6 7 8"
+    a, b, c = triangles(ik7.load_mesh(saved("u.obj", text))).transpose(1, 0, 2)
+    assert np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2 == pytest.approx(7)
 
 
 def test_numpy_files_hold_rows_or_images_and_no_objects():
@@ -114,7 +129,7 @@ def test_a_table_places_files_in_its_own_unit():
     scene = ik7.load_scene(saved("parts/cell.toml", text))
     (mesh,), (cloud,) = scene.meshes, scene.clouds
     assert (scene.clearance, scene.skin, mesh.name, mesh.frame) == (0.005, 0.002, "m", "base")
-    assert mesh.pieces == pytest.approx((POINTS[:, [1, 0, 2]] * [-1, 1, 1] + [0, 0, 0.1])[FACES])
+    assert triangles(mesh) == pytest.approx((POINTS[:, [1, 0, 2]] * [-1, 1, 1] + [0, 0, 0.1])[FACES])
     assert (cloud.radius, cloud.link, cloud.points) == (0.004, "hand", pytest.approx(POINTS))
     assert ik7.load_scene("parts/cell.toml", clearance=0).clearance == 0
     with pytest.warns(ik7.IK7Warning, match="0.5 mm across.*scale must be 1"):
@@ -151,7 +166,7 @@ WORLDS = {
 def test_the_files_of_other_programs_hold_meshes(name):
     saved("text.stl", MESHES["text.stl"])
     (mesh,) = ik7.load_scene(saved(name, WORLDS[name])).obstacles
-    assert (mesh.name, mesh.pieces) == ("m", pytest.approx((POINTS * [-1, -1, 1] + [0, 0, 1])[FACES]))
+    assert (mesh.name, triangles(mesh)) == ("m", pytest.approx((POINTS * [-1, -1, 1] + [0, 0, 1])[FACES]))
 
 
 def may_touch(scene, *pair):
@@ -196,7 +211,7 @@ def test_an_mjcf_world_is_its_fixed_geoms_without_the_robots_base():
     assert {shape.name for shape in scene.obstacles} == {"floor", "ghost", "tub", "frame"}
     assert {shape.frame for shape in scene.obstacles} == {ROOT}
     tub = ik7.load_mesh("tub.stl", ik7.Pose.from_rpy([1, 0, 1], [0, 0, np.pi / 2]))
-    assert scene.meshes[0].pieces == pytest.approx(tub.pieces, abs=1e-6)
+    assert triangles(scene.meshes[0]) == pytest.approx(triangles(tub), abs=1e-6)
     pairs = [("floor", "one"), ("floor", "two"), ("ghost", "two"), ("frame", "door"), ("frame", "two")]
     assert [may_touch(scene, *pair) for pair in pairs] == [True, False, True, True, False]
     with pytest.warns(ik7.IK7Warning, match="what moves in cupboard is no obstacle"):

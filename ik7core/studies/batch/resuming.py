@@ -17,7 +17,7 @@ _ROUNDING = 1e-12
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
     """In words, what keeps the settings `new` from going on with an output that has the settings `old`."""
-    found = []
+    found: list[str] = []
     for key in {**new["run"], **old["run"]}:
         before, now = old["run"].get(key), new["run"].get(key)
         # A default may change between releases. Settings that list none get the benefit of the doubt.

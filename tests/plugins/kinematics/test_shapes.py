@@ -62,7 +62,7 @@ def test_shapes_are_read_once_when_asked_for_and_then_need_no_file(tmp_path, mon
     (package / "tub.stl").unlink()
     other = replace(robot, name="x").lock({"k": 1}).with_tool([0, 0, 1]).with_base_pose([1, 0, 0])
     assert other.collision_shapes() is shapes
-    assert (pickle.loads(pickle.dumps(other)).collision_shapes()[1].pieces == shapes[1].pieces).all()
+    assert (pickle.loads(pickle.dumps(other)).collision_shapes()[1].vertices == shapes[1].vertices).all()
 
 
 def test_a_missing_mesh_of_mjcf_is_an_error_only_for_a_scene():
