@@ -52,10 +52,13 @@ def reachable_poses(robot: ik7.Robot, count: int, seed: int) -> list[Array]:
     return [robot.forward(robot.random_angles(rng)) for _ in range(count)]
 
 
-def example_robot(file_name: str, base: str | None, tip: str) -> ik7.Robot:
+def example_file(name: str) -> Path:
     package = distribution("example-robot-data")
-    path = next(file for file in package.files or () if file.name == file_name)
-    return ik7.load_robot(str(package.locate_file(path)), base=base, tip=tip)
+    return Path(str(package.locate_file(next(file for file in package.files or () if file.name == name))))
+
+
+def example_robot(file_name: str, base: str | None, tip: str) -> ik7.Robot:
+    return ik7.load_robot(example_file(file_name), base=base, tip=tip)
 
 
 def warm_up(robot: ik7.Robot) -> None:

@@ -18,7 +18,7 @@ from typing import Any
 import harness
 import numpy as np
 import yaml
-from rivals.collisions import Cell
+from rivals.collisions import Cell, converted, scene_objects
 from rivals.slsqp import local_search
 from scipy.spatial.transform import Rotation
 
@@ -98,7 +98,10 @@ def measure(robot: ik7.Robot, cell: Cell, tasks: list[Task], options: Any) -> tu
         beaten += is_beaten(solution, task.goal, options.searches * (number % options.every == 0), rng)
         if solution.q is not None:
             values = {**task.scene.joint_values, **dict(zip(robot.joint_names, solution.q, strict=True))}
-            free += cell.least_distance(task.file, task.added, values) >= -OVERLAP
+            free += (
+                cell.least_distance([*scene_objects(task.file), *map(converted, task.added)], values)
+                >= -OVERLAP
+            )
     statuses = [solution.status for solution in solved]
     optimal, infeasible = statuses.count(ik7.Status.OPTIMAL), statuses.count(ik7.Status.INFEASIBLE)
     answers = sum(solution.q is not None for solution in solved)

@@ -13,22 +13,26 @@ import ik7core as ik7
 
 
 class Cell:
-    """A robot of spheres, with the pairs that its SRDF leaves, among the objects of a planning scene."""
+    """A robot's collision shapes among obstacles. With an SRDF, the pairs that it leaves stay apart too."""
 
-    def __init__(self, urdf: Path, srdf: Path) -> None:
+    def __init__(self, urdf: Path, srdf: Path | None = None) -> None:
         self._model = model = pin.buildModelFromUrdf(str(urdf))
-        self._arm = pin.buildGeomFromUrdf(model, str(urdf), pin.GeometryType.COLLISION)
-        self._arm.addAllCollisionPairs()
-        pin.removeCollisionPairs(model, self._arm, str(srdf))
+        folders = [str(folder) for folder in urdf.parents]
+        self._arm = pin.buildGeomFromUrdf(model, str(urdf), pin.GeometryType.COLLISION, package_dirs=folders)
+        if srdf:
+            self._arm.addAllCollisionPairs()
+            pin.removeCollisionPairs(model, self._arm, str(srdf))
 
-    def least_distance(self, scene: Path, added: Sequence[Any], values: Mapping[str, float]) -> float:
-        """Between any two things that must stay apart, at the joint values given by name."""
+    def least_distance(self, objects: Sequence[tuple[Any, Any]], values: Mapping[str, float]) -> float:
+        """Between any two things that move and must stay apart, at the joint values given by name."""
         model, geometry = self._model, self._arm.copy()
-        for number, (shape, pose) in enumerate([*scene_objects(scene), *map(_converted, added)]):
+        for number, (shape, pose) in enumerate(objects):
             obstacle = geometry.addGeometryObject(pin.GeometryObject(f"obstacle {number}", 0, 0, pose, shape))
             for body in range(self._arm.ngeoms):
-                geometry.addCollisionPair(pin.CollisionPair(body, obstacle))
+                if self._arm.geometryObjects[body].parentJoint:
+                    geometry.addCollisionPair(pin.CollisionPair(body, obstacle))
         q = pin.neutral(model)
+        values = {"panda_finger_joint2": values.get("panda_finger_joint1", 0.0), **values}  # It mimics that.
         for name, joint in zip(model.names, model.joints, strict=True):
             if name in values:
                 angle = values[name]
@@ -54,7 +58,7 @@ def scene_objects(scene: Path) -> list[tuple[Any, Any]]:
     return objects
 
 
-def _converted(shape: Any) -> tuple[Any, Any]:
+def converted(shape: Any) -> tuple[Any, Any]:
     if isinstance(shape, ik7.Capsule):
         along = shape.end - shape.start
         turn = pin.Quaternion.FromTwoVectors(np.array([0.0, 0, 1]), along).matrix()
