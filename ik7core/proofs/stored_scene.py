@@ -92,7 +92,7 @@ def _true_shapes(stored: Mapping[str, Any], robot: Robot) -> Scene:
     from ik7core.model.scene.pairing import with_spans
     from ik7core.model.scene.true_shapes import TrueShapes
 
-    kinds: dict[str, Any] = {kind.kind: kind for kind in (*SHAPES, Hull)}
+    kinds: dict[str, Any] = {Hull.kind: Hull, **{kind.kind: kind for kind in SHAPES}}
     frames, shapes = range(len(robot.frames)), []
     for item in stored["shapes"]:
         kind, link = kinds[item["kind"]], item["link"] and str(item["link"])

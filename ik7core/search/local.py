@@ -2,6 +2,7 @@
 
 import math
 from copy import copy
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
 _stand_ins = imported_later("ik7core.search.stand_ins", "StandIns")
 
 START_COUNT = 512
-_MOST_ROUNDS = 16
 _FEW_BITS = 8 * ROUNDING_LEVEL
 """An error that is small enough where no cost depends on it. The last bits would take two more steps."""
 
@@ -73,9 +73,7 @@ class LocalSolver:
         """
         chain = self.chain if good_enough == ROUNDING_LEVEL else self.chain._replace(good_enough=good_enough)
         rows = np.array(starts, np.float64, order="C")
-        if self.stand_ins:
-            return self._split(self._cleared(self.stand_ins, chain, self._target, rows))
-        return self._split(self._polished(chain, self._target, rows, len(rows), False))
+        return self._polished(chain, self._target, rows, len(rows), False)
 
     def first(self, starts: Array, targets: Array | None = None) -> tuple[Array, Array, Array]:
         """As `solve`, but with one row for each target: from the first of the starts that leads to it.
@@ -83,39 +81,30 @@ class LocalSolver:
         `targets` are 4x4 poses, by default the problem's own.
         """
         targets = self._target if targets is None else targets
+        return self._polished(self.chain, targets, starts, len(targets), True)
+
+    def _polished(
+        self, chain: Chain, targets: Array, starts: Array, rows: int, first: bool
+    ) -> tuple[Array, Array, Array]:
         if self.stand_ins:
-            return self._split(
-                np.array([self._first_cleared(self.stand_ins, starts, t[None]) for t in targets])
-            )
-        return self._split(self._polished(self.chain, targets, starts, len(targets), True))
+            own = (partial(self._ends, chain, goal) for goal in np.split(targets, rows if first else 1))
+            ends = np.vstack([self.stand_ins.cleared(each, starts, first) for each in own])
+        else:
+            ends = self._ends(chain, targets, self._obstacles, starts, rows, first)
+        return ends[:, : starts.shape[1]], ends[:, -2], ends[:, -1]
 
-    def _polished(self, chain: Chain, targets: Array, starts: Array, rows: int, first: bool) -> Array:
-        ends = np.empty((rows, len(chain.arm.lower) + 2))
-        polish(chain, self._obstacles, self._cost, self._box.window, targets, starts, first, ends)
+    def _ends(
+        self,
+        chain: Chain,
+        targets: Array,
+        obstacles: Obstacles,
+        starts: Array,
+        rows: int = 0,
+        first: bool = False,
+    ) -> Array:
+        ends = np.empty((rows or len(starts), len(chain.arm.lower) + 2))
+        polish(chain, obstacles, self._cost, self._box.window, targets, starts, first, ends)
         return ends
-
-    def _split(self, ends: Array) -> tuple[Array, Array, Array]:
-        return ends[:, : len(self._box.lower)], ends[:, -2], ends[:, -1]
-
-    def _cleared(self, stand_ins: "StandIns", chain: Chain, target: Array, starts: Array) -> Array:
-        """Each solve that ends in an overlap of true shapes is run again, with balls that cut its end off."""
-        ends, left = np.empty((len(starts), len(chain.arm.lower) + 2)), np.arange(len(starts))
-        for _ in range(_MOST_ROUNDS):
-            self._obstacles = stand_ins.obstacles
-            ends[left] = self._polished(chain, target, starts[left], len(left), False)
-            left = left[ends[left, -2] < math.inf]
-            if not (len(left) and len(left := left[stand_ins.cut_off(self._split(ends[left])[0])])):
-                break
-        ends[left, -2] = math.inf
-        return ends
-
-    def _first_cleared(self, stand_ins: "StandIns", starts: Array, target: Array) -> Array:
-        ends = list[Array]()
-        for some in np.split(starts, [end for end in (1, 2, 4, 8, 16) if end < len(starts)]):
-            ends += [*self._cleared(stand_ins, self.chain, target, some)]
-            if found := [end for end in ends if end[-2] < math.inf]:
-                return found[0]
-        return min(ends, key=lambda end: end[-1])
 
 
 def tip_pose(problem: Problem, q: Array) -> Array:

@@ -23,6 +23,8 @@ MISS_GAP = 1e-6
 """In metres: how far below the miss of an `optimal` answer its lower bound may be."""
 
 _THOROUGH_STARTS = 24
+_STARTS_WITH_SHAPES = 3
+"""For a mere hint. Among true shapes, each start takes about as long as a whole proof."""
 
 
 def closest_found(outcome: Outcome, lever: float = DEFAULT_LEVER, starts: int = 0) -> Closest | None:
@@ -31,7 +33,7 @@ def closest_found(outcome: Outcome, lever: float = DEFAULT_LEVER, starts: int = 
     robot, target = problem.robot, problem.target
     # An arm of few joints misses nearly every rounded pose, in one of several basins, and is quick to solve.
     if outcome.near_miss is not None and (robot.joint_count < 3 + target.held_axes or problem.clearances):
-        starts = max(starts, _THOROUGH_STARTS)
+        starts = max(starts, _STARTS_WITH_SHAPES if problem.clearances.shapes else _THOROUGH_STARTS)
     spread = spread_starts(problem.reuse, box, 1, 1 + starts)
     if outcome.near_miss is None:
         # Round angles are often half a turn from a round target, where no way is better than another.

@@ -1,6 +1,8 @@
 """The balls that stand in for true shapes in local solves. Each is added where a solve ends in an overlap."""
 
-from itertools import compress
+import math
+from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from ik7core.model.robot import Robot
 from ik7core.model.scene.clearances import Ball
 from ik7core.model.scene.true_shapes import TrueShapes
 from ik7core.search.clearances import Row, as_obstacles, row_of
+from ik7core.search.kernels.clearances import Obstacles
 
 _AIM = 0.3
 """The share of the skin that the balls keep. The shapes may come nearer by as much, and be free all the same.
@@ -17,7 +20,11 @@ _LEAST_AIM = 1e-8
 _OVERLAP = 9e-10
 _GOOD_ENOUGH = 0.1, 0.5
 """The share of the best cut with which a ball that the proof has already is taken: overlaps, and contacts."""
-_MOST_AT_ONCE, _MOST_KEPT = 2, 200
+_MOST_AT_ONCE, _MOST_KEPT = 2, 48
+_FROM_THE_START, _ROUNDS, _ROUNDS_IN_ALL = 2, 16, 24
+
+Polish = Callable[[Obstacles, Array], Array]
+"""From obstacles and starts to a row for each start, with the variables, the cost and the error."""
 
 
 class StandIns:
@@ -25,29 +32,49 @@ class StandIns:
 
     def __init__(self, robot: Robot, shapes: TrueShapes) -> None:
         self._robot, self._shapes, self._aim = robot, shapes, max(_AIM * shapes.skin, _LEAST_AIM)
-        self._found: dict[tuple[int, Ball], Row] = {}
-        self._bodies: dict[int, list[Ball]] = {}
-        self.obstacles = as_obstacles([])
-        self.rows: set[int] = set()
+        self._found, self._obstacles = deque[Row](maxlen=_MOST_KEPT), as_obstacles([])
+        self._rows: set[int] = set()
         """The pairs that have been in the way."""
+        self._bodies: dict[int, list[Ball]] = {}
+        """By shape, the centers of the balls in it that the proof has."""
+        self._rounds = 0
 
-    def cut_off(self, ends: Array) -> list[int]:
-        """Add balls for the rows of joint values at which shapes overlap, and return those rows' numbers."""
-        shapes, known = self._shapes, len(self._found)
-        keys = [q.tobytes() for q in ends.round(6)]
-        distinct = dict(zip(keys, ends, strict=True))
-        frames = np.array([self._robot.moving_frames(q) for q in distinct.values()])
-        distances = shapes.distances_at(frames, 0.0)
-        overlaps = distances.min(axis=1) < -_OVERLAP
-        for poses, own in zip(frames[overlaps], distances[overlaps], strict=True):
-            for _, ball, row in self._worst(poses, own < -_OVERLAP, self._aim, _MOST_AT_ONCE):
-                self.rows.add(row)
-                self._found[row, ball] = row_of(shapes, row, ball, self._aim - shapes.skin, whole=True)
-        if len(self._found) > known:
-            self._found = dict(list(self._found.items())[-_MOST_KEPT:])
-            self.obstacles = as_obstacles(list(self._found.values()))
-        bad = set(compress(distinct, overlaps))
-        return [number for number, key in enumerate(keys) if key in bad]
+    def cleared(self, polish: Polish, starts: Array, first: bool) -> Array:
+        """The ends of local solves that keep the true shapes clear: of each start, or of the `first` that does.
+
+        A solve that ends in an overlap is run again with balls that cut its end off. That seldom lowers its
+        cost, so it is given up once it costs more than another that is free.
+        """
+        if first:
+            ends, self._rounds = list[Array](), _ROUNDS_IN_ALL
+            for start in starts:
+                ends.append(self._freed(polish, start, polish(self._obstacles, start[None])[0], math.inf))
+                if ends[-1][-2] < math.inf:
+                    return ends[-1][None]
+            return min(ends, key=lambda end: end[-1])[None]
+        found, least, self._rounds = polish(self._obstacles, starts), math.inf, _ROUNDS_IN_ALL
+        for number in found[:, -2].argsort().tolist():
+            found[number] = self._freed(polish, starts[number], found[number], least)
+            least = min(least, found[number, -2])
+        return found
+
+    def _freed(self, polish: Polish, start: Array, end: Array, least: float) -> Array:
+        shapes, rounds = self._shapes, 0
+        while end[-2] < math.inf:
+            frames = self._robot.moving_frames(q := end[: len(start)])
+            if not (rows := shapes.distances_at(frames[None], 0.0)[0] < -_OVERLAP).any():
+                break
+            if end[-2] >= least or (rounds := rounds + 1) > min(_ROUNDS, self._rounds):
+                end[-2] = math.inf
+                break
+            for _, ball, row in self._worst(frames, rows, self._aim, _MOST_AT_ONCE):
+                self._rows.add(row)
+                self._found.append(row_of(shapes, row, ball, self._aim - shapes.skin, whole=True))
+            self._obstacles = as_obstacles(self._found)
+            # From deep inside an obstacle, the way out may lead to its far side.
+            end = polish(self._obstacles, np.array([start if rounds <= _FROM_THE_START else q]))[0]
+        self._rounds -= min(rounds, self._rounds)
+        return end
 
     def for_proof(self, q: Array, within: float, most: int) -> list[tuple[int, Ball]]:
         """The balls that best cut off q: of pairs that overlap or, if `within` is positive, are in contact.
@@ -56,10 +83,10 @@ class StandIns:
         part is that the target sets down on a table, and then a bound would be about no solutions at all.
         """
         shapes, frames = self._shapes, self._robot.moving_frames(q)
-        if within > 0 and not self.rows:
+        if within > 0 and not self._rows:
             return []
         near = np.full(len(shapes), -_OVERLAP)
-        near[list(self.rows)] = shapes.skin + within if within > 0 else -_OVERLAP
+        near[list(self._rows)] = shapes.skin + within if within > 0 else -_OVERLAP
         rows = shapes.distances_at(frames[None], near.clip(0.0))[0] < near
         skin, found = shapes.skin + max(within, 0.0), []
         for best, ball, row in self._worst(frames, rows, skin, most):

@@ -16,8 +16,8 @@ from ik7core.model.scene.shapes import Plane, Shape
 
 _LAYERS = np.array([0.0, 0.06, 0.15, 0.33, 0.62, 1.0])
 _NO_POINTS = np.empty((0, 3))
-_DOUBT = 1e-10
-"""In metres. The checker finds a hull's faces for itself, and may get a depth that is so much less."""
+_LEAST_DEPTH = 1e-10
+"""In metres. The checker takes a point to be inside a hull only if rounding leaves no doubt."""
 
 
 class Outline(NamedTuple):
@@ -99,15 +99,15 @@ class Placed:
         """A point that is on the shape to within rounding, moved so that a hull surely holds it."""
         if isinstance(self.shape, Hull):
             middle, depth = self.shape.middle
-            point = point + min(1.0, _DOUBT / depth) * (middle - point)
+            point = point + min(1.0, _LEAST_DEPTH / depth) * (middle - point)
         return tuple(point.tolist())
 
     def depth(self, point: tuple[float, ...]) -> float:
         """The radius of a ball about a point of the core that is inside."""
         if isinstance(self.shape, Hull):
-            return self.shape.depth(np.array(point)) - _DOUBT
+            return self.shape.depth(np.array(point))
         if isinstance(self.shape, Scattered):
-            return float(self.solid[solids.BALL]) - _DOUBT
+            return float(self.solid[solids.BALL])
         return -float(solids.signed_distances(self.solid[None], np.array([point]))[0, 0])
 
     def to_json(self) -> dict[str, Any]:
