@@ -47,6 +47,10 @@ class Confining:
     def __init__(self, record: Record, enforcement: Enforcement) -> None:
         self._record, self._problem, self._enforcement = record, record.problem, enforcement
         self._has_ranges = "ranges" in record.plan.relaxation.capabilities
+        target = record.problem.target
+        self._loose = not target.held_axes or target.tolerance.angle > _LOOSE
+        # Each ball in a true shape has its own sides, which pays only where the solutions are many.
+        self._by_sides = self._has_ranges and (self._loose or not record.problem.clearances.shapes)
         self._bases: dict[int, tuple[Array, list[Turn]]] = {}
 
     def remedy(self, attempt: Attempt) -> Remedy | None:
@@ -80,7 +84,7 @@ class Confining:
             by_body[row, clearances.body_of(ball)] += _NEW * most
         remedy, frames = None, self._problem.robot.moving_frames(q)
         for (row, body), pressure in sorted(by_body.items(), key=lambda item: -item[1]):
-            if self._has_ranges and not remedy and pressure >= _PRESSING * max(by_body.values()):
+            if self._by_sides and not remedy and pressure >= _PRESSING * max(by_body.values()):
                 remedy = by_sides(self._problem, region, row, body, frames)
             if not clearances.anchors[row]:
                 by_frame[int(clearances.joints[row])] += pressure
@@ -107,8 +111,7 @@ class Confining:
             [box.nearest(attempt.values)],
             [attempt.blurs * (1 if target.held_axes else _JOINT_SHARE)],
         )
-        loose = not target.held_axes or target.tolerance.angle > _LOOSE
-        for joints, pressure in by_frame.items() if self._has_ranges and loose else ():
+        for joints, pressure in by_frame.items() if self._has_ranges and self._loose else ():
             if pressure and (mean := attempt.mean_pose(joints)) is not None:
                 basis, own_turns = self._basis(joints, attempt)
                 products = basis @ np.array(quaternion_products(mean)) @ basis.T / 4
