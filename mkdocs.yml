@@ -17,6 +17,7 @@ nav:
       - tolerances.md
       - tasks.md
       - scenes.md
+      - several.md
       - paths.md
       - all-solutions.md
       - batches.md

@@ -26,12 +26,14 @@ if TYPE_CHECKING:
     from ik7core.model.problem import Settings
     from ik7core.model.robot import Robot
     from ik7core.model.scene import Body, Capsule, Cloud, Cuboid, Cylinder, Mesh, Plane, Scene, Sphere
+    from ik7core.model.several import AnyOf
     from ik7core.model.target import Direction, Pose, Position
+    from ik7core.model.tree import Tree
     from ik7core.pipeline.options import Options
     from ik7core.pipeline.pipeline import Pipeline, nearest, prepare, solve
     from ik7core.pipeline.poses import read_pose, read_poses
     from ik7core.pipeline.prepared import Prepared
-    from ik7core.pipeline.robots import load_robot
+    from ik7core.pipeline.robots import load_robot, read_limits
     from ik7core.pipeline.scenes import load_scene
     from ik7core.pipeline.solution import Solution
     from ik7core.pipeline.verifying import verify
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AllSolutions",
+    "AnyOf",
     "Body",
     "Capsule",
     "Cloud",
@@ -82,6 +85,7 @@ __all__ = [
     "Sphere",
     "Status",
     "Summary",
+    "Tree",
     "UnavailableError",
     "UnsupportedError",
     "Verdict",
@@ -99,6 +103,7 @@ __all__ = [
     "path",
     "prepare",
     "reach",
+    "read_limits",
     "read_pose",
     "read_poses",
     "report",
@@ -123,12 +128,14 @@ _MODULES = {
     "model.problem": "Settings",
     "model.robot": "Robot",
     "model.scene": "Body Capsule Cloud Cuboid Cylinder Mesh Plane Scene Sphere",
+    "model.several": "AnyOf",
+    "model.tree": "Tree",
     "model.target": "Direction Pose Position",
     "pipeline.poses": "read_pose read_poses",
     "pipeline.options": "Options",
     "pipeline.pipeline": "Pipeline nearest prepare solve",
     "pipeline.prepared": "Prepared",
-    "pipeline.robots": "load_robot",
+    "pipeline.robots": "load_robot read_limits",
     "pipeline.scenes": "load_scene",
     "pipeline.solution": "Solution",
     "pipeline.verifying": "verify",

@@ -8,7 +8,7 @@ from numbers import Real
 from ik7core.checker import FORMAT, VERSION
 from ik7core.checker.balls import precision
 from ik7core.checker.claims import Claim, read_claim
-from ik7core.checker.fields import Field, parse
+from ik7core.checker.fields import Field, given, parse
 from ik7core.checker.leaves import Leaf, read_leaves
 from ik7core.checker.method import Session
 from ik7core.checker.tolerance import NO_RADIUS
@@ -30,24 +30,27 @@ def check(text: str, time_limit: float | None) -> Verdict:
         raise InputError(f"The time limit must be a positive number of seconds, not {time_limit!r}.")
     top = parse(text)
     _check_format(top)
-    leaves, shared = top["proof"].record("leaves", "shared")
     words = None
     with precision():
         try:
             claim = read_claim(top)
             words = claim.in_words()
-            seconds = time_limit or _default_time(text, shared)
-            session = Session(claim.problem, shared, seconds, time.thread_time())
-            notes = claim.check_answer(session)
-            notes += _check_proof(claim, session, read_leaves(session, leaves, claim.leaf_keys))
+            parts = claim.parts(top)
+            seconds = time_limit or _default_time(text, [proof["shared"] for _, proof in parts])
+            started, notes = time.thread_time(), tuple[str, ...]()
+            for part, proof in parts:
+                leaves, shared = proof.record("leaves", "shared")
+                session = Session(part.problem, shared, seconds, started)
+                notes += part.check_answer(session)
+                notes += _check_proof(part, session, read_leaves(session, leaves, part.leaf_keys))
         except NotValidError as failure:
             return Verdict(False, words, str(failure))
     return Verdict(True, words, notes=notes)
 
 
-def _default_time(text: str, shared: Field) -> float:
+def _default_time(text: str, shared: list[Field]) -> float:
     """Deriving the equations of "putinar" takes seconds, however small the file is."""
-    derives = isinstance(shared.value, dict) and "putinar" in shared.value
+    derives = min(sum(bool(given(own, "putinar")) for own in shared), 4)
     return 10 + len(text) / 1e5 + 30 * derives
 
 

@@ -69,6 +69,8 @@ def proven_bound(session: Session, leaf: Leaf) -> arb:
     method = leaf.evidence["method"].text()
     known = f"This checker knows only {', '.join(METHODS)}."
     require(method in METHODS, f"{leaf.place} uses the method {method[:40]!r}. {known}")
+    fits = method in (session.problem.methods or METHODS)
+    require(fits, f"{leaf.place} uses the method {method!r}, which is for one target.")
     return METHODS[method](replace(session, ranges=leaf.ranges), leaf.box, leaf.evidence)
 
 

@@ -40,7 +40,7 @@ class Objective:
     lever: float | None = None
 
     @classmethod
-    def read(cls, field: Field, periodic: list[bool], tolerance: Tolerance) -> "Objective":
+    def read(cls, field: Field, periodic: list[bool]) -> "Objective":
         kind, n = field["kind"].choice([*_BODIES, _REMOTENESS, "any"]), len(periodic)
         if kind == _REMOTENESS:
             return cls.remoteness(field.record("kind", "preferred")[1].numbers(n), periodic)
@@ -50,7 +50,6 @@ class Objective:
         preferred = field["preferred"].numbers(n)
         if kind == "miss":
             require(body.number() >= 0, "The lever is negative.")
-            require(not tolerance.box, "The objective is the miss, but the tolerance is a box.")
             return cls(kind, [], [0.0] * n, preferred, periodic, body.number())
         if kind == "polynomial":
             return cls(kind, _polynomial(body, periodic), [0.0] * n, preferred, periodic)

@@ -26,18 +26,19 @@ def check_point(
     for name, value, (low, high) in zip(problem.joint_names, q, problem.limits, strict=True):
         require(low <= value <= high, f"q is outside the limits of joint {name[:80]!r}.")
 
-    poses = problem.moving_frames(q)
-    tip = poses[-1] * problem.frames[-1]
-    offset = difference(tip.translation(), problem.target.translation())
-    # The sine of half the least angle that mends the error: a roll about z leaves x² + y² as it is.
-    half_sine = norm((problem.target.inverse() * tip).real[1 : 1 + problem.held_axes])
-    if problem.objective.lever is None:
-        error = _check_errors(problem, offset, half_sine)
-        cost = problem.objective.cost(q)
-        allowed = problem.objective.rounding(cost)
-    else:
-        error, cost = arb(0), problem.objective.squared_miss(norm(offset), half_sine)
-        allowed = ACCURACY * (2 * cost.nonnegative_part().sqrt() + ACCURACY)
+    poses, error = problem.moving_frames(q), arb(0)
+    cost = problem.objective.cost(q)
+    allowed = problem.objective.rounding(cost)
+    for chain in problem.chains:
+        tip = poses[chain.passes[-1] if chain.passes else -1] * chain.frames[-1]
+        offset = difference(tip.translation(), chain.target.translation())
+        # The sine of half the least angle that mends the error: a roll about z leaves x² + y² as it is.
+        half_sine = norm((chain.target.inverse() * tip).real[1 : 1 + chain.held_axes])
+        if problem.objective.lever is None:
+            error = error.max(_check_errors(chain, offset, half_sine))
+        else:
+            cost = problem.objective.squared_miss(norm(offset), half_sine)
+            allowed = ACCURACY * (2 * cost.nonnegative_part().sqrt() + ACCURACY)
     hints = session.shared["separations"].items()[number:] if given(session.shared, "separations") else []
     problem.scene.check_clear(poses, hints[0] if hints else None)
     require(abs(cost - stated_cost) <= allowed, f"q costs {float(cost)!r}, not {stated_cost!r}.")
@@ -50,13 +51,13 @@ def check_point(
 
 
 def _check_errors(problem: Problem, offset: list[arb], half_sine: arb) -> arb:
-    tolerance = problem.tolerance
+    tolerance, of = problem.tolerance, f" for the link {problem.link[:80]!r}" * bool(problem.passes)
     if tolerance.box:
         along = (total(a * b for a, b in zip(offset, axis, strict=True)) for axis in problem.box_axes)
         excess = norm((abs(x) - half).max(arb(0)) for x, half in zip(along, tolerance.box, strict=True))
     else:
         excess = norm(offset) - tolerance.ball
-    require(excess <= ACCURACY, f"q misses the target's position by {float(excess):.3g} m.")
+    require(excess <= ACCURACY, f"q misses the target's position by {float(excess):.3g} m{of}.")
     angle = arb(tolerance.angle) + ACCURACY
-    require(angle >= arb.pi() or half_sine <= (angle / 2).sin(), "q misses the target's orientation.")
+    require(angle >= arb.pi() or half_sine <= (angle / 2).sin(), f"q misses the target's orientation{of}.")
     return excess.max(2 * (half_sine - tolerance.half_sine))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 from flint import arb
 
@@ -13,7 +14,7 @@ from ik7core.checker.joints import JOINT_TYPES, REVOLUTE, JointType
 from ik7core.checker.motions import STILL, Matrix, Motion
 from ik7core.checker.objectives import Box, Objective
 from ik7core.checker.scene import Scene
-from ik7core.checker.tolerance import Radius, Tolerance
+from ik7core.checker.tolerance import NO_RADIUS, Radius, Tolerance
 from ik7core.checker.true_shapes import TrueShapes
 from ik7core.checker.verdict import require
 
@@ -33,6 +34,7 @@ _KEYS = (*_PROBLEM_KEYS, "status", "q", "cost", "lower_bound", "gap")
 _SINCE_VERSION_2 = ("tolerance", "tool_turn", "radius", "miss", "miss_lower_bound")
 KEYS = (*_KEYS, *_SINCE_VERSION_2)
 """What every certificate of version 2 has."""
+TARGET_KEYS = ("target", "target_kind", "tolerance", "tool_turn")
 
 
 @dataclass(frozen=True)
@@ -62,31 +64,46 @@ class Problem:
     size: arb
     """The lengths of the frames, the slides, the target and its tolerance, added up."""
     radius: Radius
+    infeasible: bool = False
+    """Whether the claim is that there is no solution, which needs the larger radius."""
+    link: str = ""
+    passes: tuple[int, ...] = ()
+    """For one chain of several: its tip's name, and the whole robot's numbers for its moving frames."""
+
+    most_joints: ClassVar[int] = MAX_JOINTS
+    most_axes: ClassVar[int] = MAX_AXES
+    robot_keys: ClassVar[tuple[str, ...]] = ()
+    """What the robot has beside the keys that all have."""
+    target_keys: ClassVar[tuple[str, ...]] = TARGET_KEYS
+    loop_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys by which evidence says which of the `chains` it is about."""
+    methods: ClassVar[tuple[str, ...] | None] = None
+    """The only methods of proof that know this kind of problem. None if all do."""
 
     @classmethod
     def read(cls, top: Field) -> "Problem":
         """From a certificate that has the keys of version 2."""
+        return cls.unaimed(top).aimed(top)
+
+    @classmethod
+    def unaimed(cls, top: Field) -> "Problem":
+        """All but the target and the radius."""
+        return cls._setup(top, tips=1)
+
+    @classmethod
+    def _setup(cls, top: Field, tips: int) -> Self:
         version = top["version"].integer(1, VERSION)
         name, names, frame_list, lower, upper, types, axis_list, *_ = top["robot"].record(
-            *_ROBOT_KEYS, "joint_types", "axes", *_ROBOT_LABELS
+            *_ROBOT_KEYS, "joint_types", "axes", *_ROBOT_LABELS, *cls.robot_keys
         )
-        n = len(names.items(most=MAX_JOINTS))
+        n = len(names.items(most=cls.most_joints))
         if not n:
             raise names.malformed("is empty")
         joints = [JOINT_TYPES[item.choice(JOINT_TYPES)] for item in types.items(n)]
-        limits = _limits(lower, upper, joints)
-        axes = _axes(axis_list, joints)
-        frames = [Motion.from_matrix(item.matrix(4), item.place) for item in frame_list.items(len(axes) + 1)]
-
-        kind, status = top["target_kind"].choice(_HELD_AXES), top["status"].text()
-        target = Motion.from_matrix(top["target"].matrix(4), "The target")
-        tolerance = Tolerance.read(top["tolerance"])
-        if tool_turn := _tool_turn(top["tool_turn"], kind):
-            frames[-1] *= tool_turn
-
-        size = total(motion.length for motion in (*frames, target)) + tolerance.distance
-        size += total(abs(k) * furthest(limits[j]) for j, k in axes if joints[j].slide)
-        least = Radius.least(size, infeasible=status == "infeasible")
+        limits, axes = read_limits(lower, upper, joints), _axes(axis_list, joints, cls.most_axes)
+        frames = [
+            Motion.from_matrix(item.matrix(4), item.place) for item in frame_list.items(len(axes) + tips)
+        ]
         return cls(
             version=version,
             robot_name=name.text(),
@@ -95,17 +112,66 @@ class Problem:
             limits=limits,
             axes=axes,
             frames=frames,
+            tool_turn=None,
+            target=STILL,
+            target_kind="position",
+            tolerance=Tolerance(),
+            scene=(TrueShapes if version > 2 and given(top["scene"], "shapes") else Scene).read(
+                top["scene"], len(axes), version
+            ),
+            objective=Objective.read(top["objective"], [joint.periodic for joint in joints]),
+            size=arb(0),
+            radius=NO_RADIUS,
+            infeasible=top["status"].text() == "infeasible",
+        )
+
+    def aimed(self, field: Field) -> "Problem":
+        """An `unaimed` problem with the target and the radius of a certificate, or of one of its goals."""
+        return self.with_target(field).with_radius(field)
+
+    def with_target(self, field: Field) -> Self:
+        kind, tolerance = field["target_kind"].choice(_HELD_AXES), Tolerance.read(field["tolerance"])
+        target, frames = Motion.from_matrix(field["target"].matrix(4), "The target"), self.frames.copy()
+        if tool_turn := _tool_turn(field["tool_turn"], kind):
+            frames[-1] *= tool_turn
+        is_miss = self.objective.lever is not None
+        require(not (is_miss and tolerance.box), "The objective is the miss, but the tolerance is a box.")
+        size = total(motion.length for motion in (*frames, target)) + tolerance.distance
+        size += total(abs(k) * furthest(self.limits[j]) for j, k in self.axes if self.joints[j].slide)
+        return replace(
+            self,
+            frames=frames,
             tool_turn=tool_turn,
             target=target,
             target_kind=kind,
             tolerance=tolerance,
-            scene=(TrueShapes if version > 2 and given(top["scene"], "shapes") else Scene).read(
-                top["scene"], len(axes), version
-            ),
-            objective=Objective.read(top["objective"], [joint.periodic for joint in joints], tolerance),
             size=size,
-            radius=least if version == 1 else Radius.read(top["radius"], least),
         )
+
+    def with_radius(self, field: Field) -> Self:
+        least = Radius.least(self.size, self.infeasible)
+        return replace(self, radius=least if self.version == 1 else Radius.read(field["radius"], least))
+
+    @property
+    def chains(self) -> list["Problem"]:
+        """For each target, the problem of its chain alone."""
+        return [self]
+
+    def loop_of(self, evidence: Field) -> int:
+        """The number of the one of `chains` that some evidence is about."""
+        return 0
+
+    def frames_to(self, frame: int) -> tuple[int, ...]:
+        """The moving frames on the way from the base to one of them."""
+        return tuple(range(frame + 1))
+
+    def depth_of(self, frame: int) -> int:
+        """How many of this chain's axes come before one of the whole robot's moving frames."""
+        require(
+            not self.passes or frame in self.passes,
+            "The proof takes a frame to be on a chain that it is not on.",
+        )
+        return self.passes.index(frame) if self.passes else frame
 
     @property
     def joint_count(self) -> int:
@@ -156,7 +222,7 @@ def as_version_2(top: Field) -> Field:
     return Field({**top.value, **absent, "robot": robot, "tolerance": {"position": 0, "angle": 0}})
 
 
-def _limits(lower: Field, upper: Field, joints: list[JointType]) -> Box:
+def read_limits(lower: Field, upper: Field, joints: list[JointType]) -> Box:
     """Only an angle may have null for a limit."""
     return [
         (low.number_or(-math.inf), high.number_or(math.inf))
@@ -166,8 +232,8 @@ def _limits(lower: Field, upper: Field, joints: list[JointType]) -> Box:
     ]
 
 
-def _axes(field: Field, joints: list[JointType]) -> list[tuple[int, float]]:
-    pairs = [item.items(2) for item in field.items(most=MAX_AXES)]
+def _axes(field: Field, joints: list[JointType], most: int) -> list[tuple[int, float]]:
+    pairs = [item.items(2) for item in field.items(most=most)]
     axes = [(joint.integer(0, len(joints) - 1), multiplier.number()) for joint, multiplier in pairs]
     require(len({j for j, _ in axes}) == len(joints), "A joint of the robot moves no axis.")
     require(

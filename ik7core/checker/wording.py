@@ -8,10 +8,16 @@ from ik7core.checker.problem import Problem
 
 
 def setting(problem: Problem) -> str:
-    """The robot and the nominal target."""
+    """The robot and the nominal target, or each link's target with its tolerance."""
+    if not problem.loop_keys:
+        return f"For {robot(problem)}\nand {_target(problem)}"
+    links = (f"\nand for its link {own.link[:80]!r} {_target(own)}{within(own)}" for own in problem.chains)
+    return f"For {robot(problem)}{','.join(links)},\nall of which are to be met as one target"
+
+
+def robot(problem: Problem) -> str:
     joints = f"{problem.joint_count} joint{'s' * (problem.joint_count != 1)}"
-    robot = f"the robot in the certificate ({joints}, named {problem.robot_name[:80]!r})"
-    return f"For {robot}\nand {_target(problem)}"
+    return f"the robot in the certificate ({joints}, named {problem.robot_name[:80]!r})"
 
 
 def clear(problem: Problem) -> str:

@@ -18,7 +18,7 @@ def print_solution(solution: Solution, asked: Problem, lever: float | None, opti
     print_facts([*problem_facts(asked, options), ("Status", _status(solution))])
     if solution.q is not None:
         say()
-        print_joints(asked.robot, solution.q, solution.active_limits, units)
+        print_joints(solution.taken.robot, solution.q, solution.active_limits, units)
     say()
     print_facts(_measures(solution, lever, units))
     say()
@@ -38,7 +38,8 @@ def print_solutions(found: AllSolutions, options: RobotOptions) -> None:
         ]
         rows = [_row(number, solution, units) for number, solution in enumerate(found, 1)]
         say()
-        print_table(["", "Cost", *joints, ""], rows, right=range(len(joints) + 2))
+        labels = map(str.capitalize, found[0].labels or ())
+        print_table(["", "Cost", *joints, *labels, ""], rows, right=range(len(joints) + 2))
     say()
     print_facts([_pipeline(found.best, found.seconds)])
     say()
@@ -60,7 +61,13 @@ def _row(number: int, solution: Solution, units: UnitSystem) -> list[str]:
         for contact in solution.contacts
     ]
     remarks += ["beyond a soft limit"] * bool(solution.problem.robot.soft_limit_note(solution.q))
-    return [str(number), f"{solution.cost:z.6f}", *values, "; ".join(remarks)]
+    return [
+        str(number),
+        f"{solution.cost:z.6f}",
+        *values,
+        *(solution.labels or {}).values(),
+        "; ".join(remarks),
+    ]
 
 
 def _status(solution: Solution) -> str:
@@ -72,9 +79,13 @@ def _status(solution: Solution) -> str:
 
 
 def _measures(solution: Solution, lever: float | None, units: UnitSystem) -> Facts:
-    facts, target = [], solution.problem.target
+    facts, problem = [], solution.taken
+    if solution.goal is not None:
+        facts.append(("Goal", f"{solution.goal}, counted from 0"))
     if solution.miss is not None and lever is not None:
-        weighing = f", with a lever of {units.text(lever, 'm')}" * bool(target.held_axes and solution.miss)
+        weighing = f", with a lever of {units.text(lever, 'm')}" * bool(
+            problem.target.held_axes and solution.miss
+        )
         facts.append(("Miss", units.text(solution.miss, "m", ".9g") + weighing))
     if not (claims.is_about_miss(solution) or claims.is_about_reach(solution)):
         if solution.cost is not None:
@@ -84,12 +95,10 @@ def _measures(solution: Solution, lever: float | None, units: UnitSystem) -> Fac
             facts.append(("Lower bound", claims.cost_bound(solution)))
     elif claims.is_about_miss(solution) and solution.miss_lower_bound is not None:
         facts.append(("Lower bound", claims.miss_bound(solution.miss_lower_bound, units)))
-    if solution.position_error is not None and solution.rotation_error is not None:
+    for (link, (distance, angle)), (_, target) in zip(solution.errors.items(), problem.chains, strict=False):
         spec = ".4g" if target.tolerance else ".1e"
-        errors = units.text(solution.position_error, "m", spec)
-        if target.held_axes:
-            errors += f", {units.text(solution.rotation_error, 'rad', spec)}"
-        facts.append(("Error", errors))
+        errors = f"{link}: " * problem.several + units.text(distance, "m", spec)
+        facts.append(("Error", errors + f", {units.text(angle, 'rad', spec)}" * bool(target.held_axes)))
     if (clearance := solution.clearance) is not None:
         facts.append(("Clearance", _distance(clearance, units)))
     if solution.q is not None and (solution.problem.scene.shapes or len(solution.problem.clearances)):

@@ -118,7 +118,10 @@ def allowed_values(problem: Problem, units: UnitSystem, with_skin: bool = True) 
 
 
 def reaching(problem: Problem) -> str:
-    return f"reach the target{' within its tolerance' * bool(problem.target.tolerance)}"
+    loose = any(target.tolerance for own in problem.goals or [problem] for _, target in own.chains)
+    if len(problem.chains) > 1:
+        return f"reach all the targets{' within their tolerances' * loose}"
+    return f"reach {'one of the goals' if problem.goals else 'the target'}{' within its tolerance' * loose}"
 
 
 def cost_digits(solution: Solution) -> int:

@@ -11,6 +11,7 @@ from ik7core.formats.units import UnitSystem
 from ik7core.model.arrays import Array
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
+from ik7core.model.several import AnyOf, Targets
 from ik7core.model.target import Direction, Pose, Position, Target
 
 Facts = list[tuple[str, str]]
@@ -23,6 +24,8 @@ def chain_json(robot: Robot) -> dict[str, Any]:
         for follower in robot.followers
     }
     ends: dict[str, Any] = {"robot": robot.name, "base": robot.base, "tip": robot.tip}
+    if len(robot.tips) > 1:
+        ends["tips"] = list(robot.tips)
     if robot.base_pose is not None:
         ends["base_pose"] = robot.base_pose.tolist()
     return {**ends, "joint_types": list(robot.joint_types), "locked": dict(robot.locked), "mimics": mimics}
@@ -31,7 +34,8 @@ def chain_json(robot: Robot) -> dict[str, Any]:
 def chain_facts(robot: Robot, options: RobotOptions) -> Facts:
     """The robot, the ends of its chain, its locked and mimic joints, its tool, and where it stands."""
     units, tool = options.units, options.tool_frame
-    ends = f", from base {robot.base} to tip {robot.tip}" if robot.base and robot.tip else ""
+    tips = f"tip{'s' * (len(robot.tips) > 1)} {', '.join(map(str, robot.tips))}"
+    ends = f", from base {robot.base} to {tips}" if robot.base and robot.tips[0] else ""
     locked = (f"{name} = {units.text(value, options.unit_of(name))}" for name, value in robot.locked.items())
     mimics = (
         f"{follower.name} follows {robot.joint_names[follower.joint]} by {follower.multiplier:g}"
@@ -58,6 +62,12 @@ def _placement(pose: Array | None, within: str, units: UnitSystem) -> str:
 
 def target_facts(target: Target, units: UnitSystem) -> Facts:
     """What kind of target it is, and its tolerance."""
+    if isinstance(target, AnyOf):
+        kinds = {tuple(target_facts(goal, units)) for goal in target.goals}
+        return [("Goals", f"any of {len(target.goals):,}"), *(kinds.pop() if len(kinds) == 1 else ())]
+    if isinstance(target, Targets):
+        own = ((link, fact) for link, each in target.by_link.items() for fact in target_facts(each, units))
+        return [(label, f"{link}: {text}") for link, (label, text) in own]
     meanings = {
         Pose.kind: "position and orientation",
         Direction.kind: f"position and the tool's {_axis(target.axis)}; the roll about it is free",

@@ -1,15 +1,17 @@
 """The options that commands share. A command takes a group as one parameter, as `groups` describes."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from ik7core.cli.flags import PACKAGE_PATH, argument, flag, switch
 from ik7core.cli.scene_options import SceneOptions
-from ik7core.cli.units import Units
+from ik7core.cli.units import Units, read_weights
 from ik7core.errors import IK7Warning, InputError
+from ik7core.formats.sections import located
 from ik7core.formats.vectors import parse_vector
 from ik7core.interfaces.kinematics import Kinematics
 from ik7core.model.arrays import Array
@@ -17,9 +19,10 @@ from ik7core.model.objective import Objective
 from ik7core.model.problem import DEFAULT_GAP, DEFAULT_LEVER, Settings
 from ik7core.model.robot import Robot
 from ik7core.model.target import Pose
+from ik7core.model.tree import one_chain
 from ik7core.pipeline.arguments import as_objective
 from ik7core.pipeline.pipeline import Pipeline
-from ik7core.pipeline.robots import joint_units, load_robot, reader_of
+from ik7core.pipeline.robots import joint_units, load_robot, read_limits, reader_of
 
 _LONGEST_TOOL, _FURTHEST_BASE = 5.0, 50.0
 """In metres. A longer one was probably typed in millimetres."""
@@ -60,8 +63,11 @@ class RobotOptions:
 
     robot: str = argument("ROBOT", "A name from `ik7 robots`, a URDF, an MJCF file or a D-H table.")
     base: str | None = flag("LINK", "The chain's first link. By default the root.")
-    tip: str | None = flag("LINK", "The chain's last link, or MJCF site.")
+    tip: list[str] | None = flag("LINK", "The chain's last link, or MJCF site. solve and fk take several.")
     lock: list[str] | None = flag("JOINT=VALUE", "Hold a joint. Repeatable.")
+    limit: list[str] | None = flag("JOINT=LOW,HIGH", "Narrow a joint's limits. Repeatable.")
+    limit_margin: str | None = flag("A", "Keep every joint that turns this far from its limits.")
+    joint_limits: Path | None = flag("FILE", "Narrow the limits to those of MoveIt's joint_limits.yaml.")
     tool: str | None = flag("X,Y,Z[,R,P,Y]", "A frame fixed to the tip, which then meets the targets.")
     base_pose: str | None = flag(
         "X,Y,Z[,R,P,Y]", "Where the base stands. Targets and obstacles are then in the cell's frame."
@@ -72,15 +78,36 @@ class RobotOptions:
     plugin_options: PluginOptions
 
     def load(self) -> Robot:
-        return load_robot(
+        """The chain, for a command that takes only one."""
+        return one_chain(self.load_tree(), "This command")
+
+    def load_tree(self, tips: Sequence[str] = ()) -> Robot:
+        """The chains to all the tips, which are `tips` if no --tip was given."""
+        if self.tool and not self.tip and len(tips) > 1:
+            raise InputError("--tool is fixed to each --tip. Name the links that carry it with --tip.")
+        robot = load_robot(
             self.robot,
             base=self.base,
-            tip=self.tip,
+            tip=self.tip or tips or None,
             locked=self._locked(),
             kinematics=self.reader,
             tool=self.tool_frame,
             base_pose=self._frame(self.base_pose, "--base-pose", _FURTHEST_BASE),
         )
+        if self.joint_limits:
+            limits = read_limits(self.joint_limits, robot)
+            with located(self.joint_limits):
+                robot = robot.with_limits(limits)
+        if not self.limit and self.limit_margin is None:
+            return robot
+        margin = self.units.quantity(self.limit_margin or "0", "--limit-margin", "rad", 1)[0]
+        typed = self._by_joint(self.limit, "--limit", "JOINT=LOW,HIGH, such as elbow=-2,-0.5", 2)
+        return robot.with_limits(typed, float(margin))
+
+    @property
+    def inputs(self) -> tuple[str | Path, ...]:
+        """The files that were named."""
+        return (self.robot, self.joint_limits) if self.joint_limits else (self.robot,)
 
     @cached_property
     def tool_frame(self) -> Array | None:
@@ -108,15 +135,19 @@ class RobotOptions:
         return joint_units(self.robot, self.reader)
 
     def _locked(self) -> dict[str, float]:
-        locked: dict[str, float] = {}
-        for text in self.lock or ():
+        typed = self._by_joint(self.lock, "--lock", "JOINT=VALUE, such as elbow=0.5", 1)
+        return {joint: values[0] for joint, values in typed.items()}
+
+    def _by_joint(self, texts: list[str] | None, flag: str, form: str, count: int) -> dict[str, list[float]]:
+        values: dict[str, list[float]] = {}
+        for text in texts or ():
             joint, _, typed = (part.strip() for part in text.rpartition("="))
             if not joint:
-                raise InputError(f"--lock needs JOINT=VALUE, such as elbow=0.5, not {text!r}.")
-            if joint in locked:
-                raise InputError(f"--lock names the joint {joint!r} twice. Keep one.")
-            locked[joint] = float(self.units.quantity(typed, f"--lock {joint}", self.unit_of(joint), 1)[0])
-        return locked
+                raise InputError(f"{flag} needs {form}, not {text!r}.")
+            if joint in values:
+                raise InputError(f"{flag} names the joint {joint!r} twice. Keep one.")
+            values[joint] = self.units.quantity(typed, f"{flag} {joint}", self.unit_of(joint), count).tolist()
+        return values
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,14 +157,14 @@ class TaskOptions(SceneOptions):
     objective: str = flag(
         "NAME-OR-POLYNOMIAL", 'chordal, travel, any, or such as "2 - c1*c2 - s4^2".', default="chordal"
     )
-    preferred: str | None = flag("Q", "The joint values to stay near. By default zeros.")
+    preferred: str | None = flag("Q", "The joint values to stay near, or JOINT=VALUE,… By default zeros.")
     weights: str | None = flag("W", "One for each joint. By default 1/n each.")
     units: Units
 
     def read_objective(self, robot: Robot) -> Objective:
         typed = self.preferred
-        preferred = None if typed is None else self.units.joint_values(typed, "--preferred", robot)
-        weights = None if self.weights is None else parse_vector(self.weights, "--weights", robot.joint_count)
+        preferred = None if typed is None else self.units.joint_values(typed, "--preferred", robot, 0.0)
+        weights = None if self.weights is None else read_weights(self.weights, robot)
         return as_objective(robot, self.objective.strip(), preferred, weights)
 
 

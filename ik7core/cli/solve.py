@@ -15,10 +15,11 @@ from ik7core.cli.flags import AS_JSON, flag, switch
 from ik7core.cli.interrupts import answering
 from ik7core.cli.options import PartOptions, RobotOptions, SearchOptions, TaskOptions
 from ik7core.cli.output import EXIT_CODES, print_json, stdout_reserved, tell
-from ik7core.cli.targets import TargetOptions
+from ik7core.cli.several import SeveralOptions
 from ik7core.errors import IK7Warning, InputError
 from ik7core.formats.output_files import check_outputs, write_atomically
 from ik7core.model.problem import Problem, Settings
+from ik7core.model.several import Several
 from ik7core.pipeline.advice import notes_in
 from ik7core.pipeline.pipeline import Pipeline
 from ik7core.pipeline.solution import Solution
@@ -46,7 +47,7 @@ class FileOptions:
 
 def solve(
     *,
-    target: TargetOptions,
+    target: SeveralOptions,
     chain: RobotOptions,
     task: TaskOptions,
     parts: PartOptions,
@@ -63,11 +64,11 @@ def solve(
     if every and search.nearest:
         raise InputError("--all and --nearest are two questions. Give only one.")
     with stdout_reserved():
-        robot = chain.load()
+        robot = chain.load_tree(target.links)
         problem = Problem(robot, target.read(robot), task.read_objective(robot), task.read())
         settings = replace(search.settings(), interruptible=not every)
         pipeline = parts.pipeline(chain.reader)
-        files.check(inputs=(chain.robot, *task.inputs))
+        files.check(inputs=(*chain.inputs, *task.inputs, *target.inputs))
         answer = without_waiting(
             lambda: _answer(pipeline, problem, settings, every, files.trace),
             # A redundant arm's list stays open however fast the solver is.
@@ -80,7 +81,7 @@ def solve(
     if best.interrupted:
         answering.set()
     answer = replace(answer, notes=tuple(notes_in(replace(best, notes=answer.notes), chain.units)))
-    configuration = None if every else problem.target.configuration
+    configuration = None if every else best.taken.target.configuration
     if configuration and best.q is not None and (other := configuration.difference(robot, best.q)):
         # A script that reads only the joint values would send the arm there, so a note is too little.
         warnings.warn(other, IK7Warning, stacklevel=1)
@@ -88,7 +89,9 @@ def solve(
 
     # The answer comes first, so that it is not lost with a file that cannot be written.
     if as_json:
-        asked = {"correction": problem.target.correction, "tolerance": problem.target.tolerance.to_json()}
+        asked: dict[str, object] = {"correction": problem.target.correction}
+        if not isinstance(problem.target, Several):
+            asked["tolerance"] = problem.target.tolerance.to_json()
         print_json({**answer.to_json(), **chain_json(robot), **asked})
     elif isinstance(answer, AllSolutions):
         print_solutions(answer, chain)

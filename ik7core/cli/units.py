@@ -9,8 +9,9 @@ from ik7core.cli.flags import choice
 from ik7core.errors import IK7Warning
 from ik7core.formats.typed_poses import parse_quantity
 from ik7core.formats.units import AngleUnit, LengthUnit, UnitSystem
-from ik7core.formats.vectors import parse_vector
+from ik7core.formats.vectors import parse_named, parse_vector
 from ik7core.model.arrays import Array
+from ik7core.model.joint_values import joint_values
 from ik7core.model.robot import Robot
 
 _LIKELY_DEGREES = 13
@@ -50,11 +51,42 @@ class Units(UnitSystem):
             warnings.warn(doubt, IK7Warning, stacklevel=2)
         return self.to_si(lengths, "m")
 
-    def joint_values(self, text: str, flag: str, robot: Robot) -> Array:
-        """One value for each joint: an angle for one that turns, and a length for one that slides."""
+    def joint_values(self, text: str, flag: str, robot: Robot, default: float | None = None) -> Array:
+        """One value for each joint: an angle for one that turns, and a length for one that slides.
+
+        They may be given by name, and then each joint that is left out has the `default`, if there is one.
+        """
+        if named := parse_named(text, flag):
+            units = {name: kind.unit for name, kind in zip(robot.joint_names, robot.kinds, strict=True)}
+            in_si = {
+                name: float(self.quantity(typed, f"{flag} {name}", units[name], 1)[0])
+                if name in units
+                else 0.0
+                for name, typed in named.items()
+            }
+            for name in sorted(named.keys() & robot.locked.keys()):
+                warnings.warn(
+                    f"{flag} names {name!r}, which stays as --lock has it.", IK7Warning, stacklevel=2
+                )
+                del in_si[name]
+            values = joint_values(robot, in_si, flag, default)
+            if self.angle_unit is AngleUnit.RAD:
+                self.typed_angles(values[robot.periodic == 1], flag)
+            return values
         values = parse_vector(text, flag, robot.joint_count).copy()
         lengths = np.array([kind.unit == "m" for kind in robot.kinds])
         furthest = np.maximum(-robot.lower, robot.upper)[lengths]
         values[lengths] = self.typed_lengths(values[lengths], flag, 1 + 10 * furthest)
         values[~lengths] = self.typed_angles(values[~lengths], flag)
         return values
+
+
+def read_weights(text: str, robot: Robot) -> Array:
+    """Those of --weights, in order or by name."""
+    named = {
+        name: parse_vector(typed, f"--weights {name}", 1)[0]
+        for name, typed in parse_named(text, "--weights").items()
+    }
+    if not named:
+        return parse_vector(text, "--weights", robot.joint_count)
+    return joint_values(robot, named, "--weights", 1 / robot.joint_count)

@@ -57,8 +57,8 @@ class Section:
     place: str
 
     @classmethod
-    def read(cls, path: str | PathLike[str], what: str, keys: Iterable[str]) -> "Section":
-        """The top of a file that may hold only the given keys."""
+    def read(cls, path: str | PathLike[str], what: str, keys: Iterable[str] | None) -> "Section":
+        """The top of a file that may hold only the given keys, or any if they are None."""
         try:
             values = read_parsed(path, what, _parse, MAX_TOML_BYTES)
         except InputError:
@@ -70,7 +70,7 @@ class Section:
                 f"The {what} {path} is not valid TOML: {error}. "
                 'Write numbers as plain decimals such as 0.5, and text in quotes such as "mm".'
             ) from None
-        return cls(values, str(path)).limited_to(keys)
+        return cls(values, str(path)).limited_to(values if keys is None else keys)
 
     def __contains__(self, key: str) -> bool:
         return key in self.values

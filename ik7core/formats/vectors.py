@@ -34,6 +34,21 @@ def parse_vector(text: str, name: str, *counts: int) -> Array:
     return finite([float(word) for word in words], name)
 
 
+def parse_named(text: str, name: str) -> dict[str, str]:
+    """The text of each value in "a=1,b=2", or in a mapping as JSON or YAML write it. Empty for other text."""
+    if len(text) > MAX_CHARACTERS or not re.search("[=:]", text):
+        return {}
+    named: dict[str, str] = {}
+    for field in re.split("[,;\n]", text.strip().strip("{}").strip().rstrip(",;")):
+        key, _, value = field.rpartition("=" if "=" in field else ":")
+        if not (key := key.strip().strip("\"'")):
+            raise InputError(f"{name} needs JOINT=VALUE between its commas, not {field.strip()[:80]!r}.")
+        if key in named:
+            raise InputError(f"{name} names {key[:80]!r} twice. Keep one.")
+        named[key] = value.strip()
+    return named
+
+
 def _has_decimal_commas(text: str) -> bool:
     """Whether it is like "0,4 1", which could be the three numbers 0, 4 and 1, or the two 0.4 and 1."""
     groups = re.split(r"[;\s]+", text)

@@ -6,10 +6,14 @@ when the slack and the slides can make the product of all the motions and links 
 
 Each place belongs to an *element*. The elements are the joints, then the slack, then the slides. A joint has
 more than one place where another mimics it.
+
+With a target for each of several links there are as many loops, whose joints are the same elements.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +56,8 @@ class Elements:
     motions: Array
     """For each place, its `Element.motion` along its own axis, with rows of zeros to make it 8x8."""
     bridges: tuple[Bridge, ...] = ()
+    parts: tuple["Elements", ...] = ()
+    """For several loops, those of each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +71,21 @@ class Loop:
     """What the target leaves free, but for a box. None for an exact pose."""
     owners: tuple[int, ...] = field(init=False)
     """The element of each place."""
+    spans: tuple[range, ...] = field(init=False)
+    """As in `Loops`."""
 
     def __post_init__(self) -> None:
         slack, owners = self.reuse[_slack_and_owners](self.robot, self.target.form)
-        object.__setattr__(self, "slack", slack)
-        object.__setattr__(self, "owners", owners)
+        vars(self).update(slack=slack, owners=owners, spans=(range(len(owners)),))
+
+    @property
+    def parts(self) -> tuple["Loop", ...]:
+        """As in `Loops`."""
+        return (self,)
+
+    def bridged(self, box: Box, bridges: Sequence[tuple[int, ...]]) -> Elements:
+        """As in `Loops`."""
+        return self.elements(box, bridges[0])
 
     @cached_property
     def closing_links(self) -> list[Array]:
@@ -88,10 +104,11 @@ class Loop:
         sides = zip(self.target.tolerance.box, self.target.box_axes.T, strict=False)
         return tuple((half, tuple(axis.tolist())) for half, axis in sides if half)
 
-    def elements(self, box: Box, bridges: tuple[int, ...] = ()) -> Elements:
+    def elements(self, box: Box, bridges: tuple[int, ...] = (), first_bridge: int = 0) -> Elements:
         """The elements for the joint values in a box, and last any bridges over so many of the robot's axes.
 
-        Each bridge adds two places, without links: itself, and then its inverse.
+        Each bridge adds two places, without links: itself, and then its inverse. Certificates number
+        the bridges from `first_bridge`.
         """
         elements = self.reuse[_elements](self.robot, box, self.slack, self._sides, self.reuse)
         if not bridges:
@@ -99,7 +116,7 @@ class Loop:
         axes, links = self.robot.axes, np.array([*self.robot.frames[1:-1], self.closing_links[0]])
         slides = np.abs(axes.slides) * np.maximum(-box.lower, box.upper)[axes.joints]
         spans = np.cumsum(np.linalg.norm(links[:, :3, 3], axis=1) + slides) * (1 + 1e-12) + 1e-12
-        for number, places in enumerate(bridges):
+        for number, places in enumerate(bridges, first_bridge):
             free = self.reuse[free_motion](float(spans[places - 1]), number)
             motions = np.concatenate(
                 [elements.motions, [free.element.motion, free.element.motion * _CONJUGATE]]
@@ -133,6 +150,67 @@ class Loop:
             spanned = transforms.inverse(robot.frames[0]) @ robot.moving_frames(q)[places] @ links[places - 1]
             bridges[:0] = bridge.x_of(spanned)
         return entries + bridges
+
+
+@dataclass(frozen=True, eq=False)
+class Loops:
+    """The loops of several targets on one robot, in one numbering.
+
+    The places are the robot's axes, and then those of each loop. The elements are the joints, then the slack
+    and the slides of each loop. The bridges of all loops come last in both.
+    """
+
+    robot: Robot
+    parts: tuple[Loop, ...]
+    reuse: Memory = field(repr=False)
+
+    @cached_property
+    def owners(self) -> tuple[int, ...]:
+        """The element of each place."""
+        owners, n, further = self.robot.axes.joints.tolist(), self.robot.joint_count, 0
+        for loop in self.parts:
+            owners += [owner if owner < n else owner + further for owner in loop.owners]
+            further += sum(owner >= n for owner in loop.owners)
+        return tuple(owners)
+
+    @cached_property
+    def spans(self) -> tuple[range, ...]:
+        """The places of each loop."""
+        ends = accumulate((len(loop.owners) for loop in self.parts), initial=len(self.robot.axes.joints))
+        return tuple(range(*span) for span in pairwise(ends))
+
+    def bridged(self, box: Box, bridges: Sequence[tuple[int, ...]]) -> Elements:
+        """As `Loop.elements`, with the bridges of each loop."""
+        firsts = accumulate(map(len, bridges), initial=0)
+        parts = map(Loop.elements, self.parts, repeat(box), bridges, firsts)
+        return self.reuse[_joined](self.reuse[_elements](self.robot, box, None, (), self.reuse), *parts)
+
+    def elements(self, box: Box) -> Elements:
+        """As `Loop.elements`."""
+        return self.bridged(box, [()] * len(self.parts))
+
+    def entries(self, elements: Elements, q: Array) -> list[float]:
+        """As `Loop.entries`."""
+        joints, further, bridges = 2 * self.robot.joint_count, list[float](), list[float]()
+        for loop, own in zip(self.parts, elements.parts, strict=True):
+            entries = loop.entries(own, q)
+            split = len(entries) - 8 * len(own.bridges)
+            further, bridges = further + entries[joints:split], bridges + entries[split:]
+        return entries[:joints] + further + bridges
+
+
+def _joined(joints: Elements, *parts: Elements) -> Elements:
+    n = len(joints.items)
+    items = [(own.items, len(own.items) - len(own.bridges)) for own in parts]
+    motions = [np.split(own.motions, [len(own.motions) - 2 * len(own.bridges)]) for own in parts]
+    return Elements(
+        sum([*(own[n:split] for own, split in items), *(own[split:] for own, split in items)], joints.items),
+        joints.centres,
+        joints.scales + [scale for own in parts for scale in own.scales[n:]],
+        np.concatenate([joints.motions, *(own for own, _ in motions), *(bridges for _, bridges in motions)]),
+        tuple(bridge for own in parts for bridge in own.bridges),
+        parts,
+    )
 
 
 def _slack_and_owners(robot: Robot, form: Form) -> tuple[Slack | None, tuple[int, ...]]:

@@ -51,13 +51,15 @@ def _why_unplaced(robot: Robot | None, name: str) -> str:
     return "moves with the arm" if name in robot.links else "is no link that is fixed to the robot's base"
 
 
-def check_child_frames(robot: Robot | None, names: Iterable[str]) -> None:
-    """Warn of poses that are those of another link than the tip, or of several frames."""
+def check_child_frames(robot: Robot | None, names: Iterable[str], link: str | None = None) -> None:
+    """Warn of poses that are those of another link than `link` or else the tip, or of several frames."""
     given = filter(None, names)
     first = next(given, "")
     if other := next((name for name in given if name != first), ""):
         _warn(f"The child_frame_id is both {first[:50]!r} and {other[:50]!r}. All are taken as the tip.")
-    elif robot and first in robot.links and first != robot.tip:
+    elif robot and link and first in robot.links and first != link:
+        _warn(f"The child_frame_id is {first!r}, but its pose is taken as that of {link!r}.")
+    elif robot and not link and first in robot.links and first != robot.tip:
         _warn(
             f"The child_frame_id is {first!r}, but its pose is taken as that of the tip {robot.tip!r}. "
             f"To move that link there, name it with {as_typed('`tip=`', '--tip')}."

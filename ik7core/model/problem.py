@@ -9,16 +9,18 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ik7core.errors import InputError
+from ik7core.errors import InputError, as_typed
 from ik7core.model.arrays import Array
 from ik7core.model.box import Box
 from ik7core.model.configuration import Configuration
-from ik7core.model.loop import Loop
+from ik7core.model.loop import Loop, Loops
 from ik7core.model.memory import Memory
 from ik7core.model.objective import Objective
 from ik7core.model.robot import Robot
 from ik7core.model.scene import NO_OBSTACLES, Clearances, Scene, place
+from ik7core.model.several import AnyOf, Targets
 from ik7core.model.target import Target
+from ik7core.model.tree import chain_to
 
 POSE_TOLERANCE = 1e-9
 """In metres and in radians: how closely an answer reaches its target and keeps its clearances."""
@@ -28,6 +30,8 @@ DEFAULT_GAP = 1e-6
 
 DEFAULT_LEVER = 0.2
 """In metres: the length by which `nearest` turns an angle into a distance."""
+
+_SEVERAL = (Targets, AnyOf)
 
 
 class Radius(NamedTuple):
@@ -39,7 +43,10 @@ class Radius(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise the objective over the q within the limits that meet the target and clear the scene."""
+    """Minimise the objective over the q within the limits that meet the target and clear the scene.
+
+    The target may be made of several. For an `AnyOf` the problem is the union of its `goals`.
+    """
 
     robot: Robot
     target: Target
@@ -49,7 +56,7 @@ class Problem:
     reuse: Memory = field(default_factory=Memory, repr=False)
     """`reuse[function](*arguments)` computes something once for all problems of one `Prepared`."""
     unnarrowed: Robot | None = field(default=None, repr=False)
-    """Where ik7 has narrowed the limits, the user's robot. Which pairs stay apart is settled on that."""
+    """Where the limits were narrowed, the robot before. Which pairs stay apart is settled on that."""
     leeway: float = 0.0
     """The least `radius`, in metres and radians. It covers an answer that misses by more than rounding."""
     part: Box | None = field(default=None, repr=False)
@@ -57,10 +64,17 @@ class Problem:
     box: Box = field(init=False, repr=False)
     """The limits, cut down to the turn of each joint that is nearest to `preferred`."""
 
+    chains: tuple[tuple[Robot, Target], ...] = field(init=False, repr=False)
+    """Each link's target, with the chain from the base to that link. Every chain takes the whole q."""
+
     overlap: ClassVar[float] = POSE_TOLERANCE
     """In metres. An answer may break a clearance by this much, so a bound must allow for that too."""
 
     def __post_init__(self) -> None:
+        if self.robot.full_limits and (self.unnarrowed or self.robot).full_limits:
+            object.__setattr__(
+                self, "unnarrowed", self.reuse[Robot.with_full_limits](self.unnarrowed or self.robot)
+            )
         if (configuration := self.target.configuration) and configuration.kept:
             object.__setattr__(self, "unnarrowed", self.unnarrowed or self.robot)
             object.__setattr__(self, "robot", self.reuse[Configuration.narrowed](configuration, self.robot))
@@ -73,9 +87,46 @@ class Problem:
         if robot.axes.any_slide or self.objective.lengths:
             object.__setattr__(self, "objective", reuse[_fitted](self.objective, robot))
         box = self.part or reuse[_limits](robot) or reuse[_nearest_turn](robot, self.objective)
-        object.__setattr__(self, "box", box)
+        plain = robot.tip is not None and type(self.target) not in _SEVERAL
+        vars(self).update(box=box, chains=((robot, self.target),) if plain else self._chains())
         if self.scene is not NO_OBSTACLES:
             reuse[place](self.scene, self.unnarrowed or robot, reuse)
+
+    def _chains(self) -> tuple[tuple[Robot, Target], ...]:
+        robot, target = self.robot, self.target
+        if isinstance(target, Targets):
+            return tuple((self.reuse[chain_to](robot, link), own) for link, own in target.by_link.items())
+        if isinstance(target, AnyOf):
+            return ()
+        if len(robot.tips) > 1:
+            by_link = ", ".join(f"{tip!r}: …" for tip in robot.tips)
+            raise InputError(
+                "The robot has several tips, so each target must name its link"
+                + as_typed(
+                    f", as in `solve(robot, {{{by_link}}})`.", ": use `ik7 solve --targets FILE.toml`."
+                )
+            )
+        return ((robot, target),)
+
+    @cached_property
+    def goals(self) -> tuple["Problem", ...]:
+        """For an `AnyOf`, the problem of each goal. Empty for any other target."""
+        if not isinstance(self.target, AnyOf):
+            return ()
+        return tuple(replace(self, target=goal) for goal in self.target.goals)
+
+    @property
+    def several(self) -> bool:
+        """Whether the targets are given by link. If not, there is one, and it is for the robot's one tip."""
+        return type(self.target) is Targets
+
+    def loops_through(self, *frames: int) -> list[int]:
+        """The numbers of those `chains` that pass all of some moving frames."""
+        return [loop for loop, (chain, _) in enumerate(self.chains) if set(frames) <= set(chain.passes)]
+
+    def naming(self, loop: int) -> dict[str, int]:
+        """The key by which a proof says which of `chains` it speaks of. One target needs none."""
+        return {"loop": loop} if self.several else {}
 
     def notes_on(self, q: Array) -> tuple[str, ...]:
         """What a controller or a planner would object to in joint values that solve this problem."""
@@ -91,8 +142,9 @@ class Problem:
         """What a part must list in its `capabilities` to be given this problem.
 
         The names are "prismatic" and "mimic" for joints, "tolerance" and "tool-axis" for targets, "miss" for
-        the objective of `nearest`, "shapes", "self-collision" and "true-shapes" for scenes, and "leeway".
-        Revolute joints, exact targets, the other objectives, spheres and planes need none.
+        the objective of `nearest`, "shapes", "self-collision" and "true-shapes" for scenes, "several" for
+        targets by link, and "leeway". Revolute joints, exact targets, the other objectives, spheres and
+        planes need none.
         """
         features = self.robot.features | self.target.features | self.objective.features | self.scene.features
         return features | {"leeway"} if self.leeway else features
@@ -107,11 +159,21 @@ class Problem:
         """The robot and the target as one closed loop of elements."""
         return Loop(self.robot, self.target, self.reuse)
 
-    @property
+    @cached_property
+    def loops(self) -> Loop | Loops:
+        """As `loop`, but also for several targets, each of which closes a loop of its own."""
+        if not self.several:
+            return self.loop
+        return Loops(self.robot, tuple(Loop(*chain, self.reuse) for chain in self.chains), self.reuse)
+
+    @cached_property
     def size(self) -> float:
-        """The sum of all the lengths round the loop, in metres. Rounding errors scale with it."""
-        position = self.target.matrix[:3, 3].tolist()
-        return self.robot.size + math.hypot(*position) + self.target.tolerance.distance
+        """The sum of all the lengths round the longest loop, in metres. Rounding errors scale with it."""
+        size = self.robot.size
+        for chain, target in self.chains:
+            own = chain.size + math.hypot(*target.matrix[:3, 3].tolist()) + target.tolerance.distance
+            size = own if own > size else size
+        return size
 
     def radius(self, infeasible: bool = False) -> Radius:
         """How far from the stated numbers a bound, or a claim that there is no solution, must still hold.

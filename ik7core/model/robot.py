@@ -6,15 +6,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from itertools import accumulate
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
 from ik7core.model.arrays import Array, FrozenDict, Indices, finite, frozen, vector
 from ik7core.model.axes import Axes, Follower
+from ik7core.model.joint_values import JointValues, joint_values, warn_of_moved_locks
 from ik7core.model.joints import DEFAULT_JOINT_TYPE, JOINT_TYPES, JointType
+from ik7core.model.limits import narrowed
 from ik7core.model.links import Link, RestingJoint
 from ik7core.model.transforms import as_frame, rigid
 
@@ -61,6 +62,8 @@ class Robot:
     """Gives the links' own shapes, each with its `link`. Only a scene without bodies calls it."""
     base_pose: Array | None = field(default=None, repr=False)
     """Where the base stands in a cell, if it was put in one. `frames` and `links` already hold it."""
+    full_limits: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
+    """By joint, the limits before `with_limits`. Which links of a scene stay apart is settled on these."""
     speeds: Mapping[str, float] = field(default_factory=dict, repr=False)
     """By joint, mimic joints too, the highest speed that the robot's file allows, in rad/s or m/s."""
 
@@ -74,8 +77,8 @@ class Robot:
         self._set(joint_names=names, joint_types=_checked_types(self.joint_types, len(names)))
         self._set(followers=tuple(Follower(*follower) for follower in self.followers))
         frames, count = finite(self.frames, "The robot's frames"), len(self.axes.joints)
-        if frames.shape != (count + 1, 4, 4):
-            raise InputError(f"{count} joints need {count + 1} frames of 4x4, not {frames.shape}.")
+        if frames.shape != (needed := count + len(self.tips), 4, 4):
+            raise InputError(f"{count} joints need {needed} frames of 4x4, not {frames.shape}.")
         self._set(frames=frozen([_rigid_frame(frame, i) for i, frame in enumerate(frames)], "The frames"))
         self._check_limits()
         self._freeze_mappings()
@@ -96,6 +99,7 @@ class Robot:
             "locked": float,
             "resting": lambda joints: tuple(j._replace(frame=frozen(j.frame, "A frame")) for j in joints),
             "soft_limits": tuple,
+            "full_limits": tuple,
             "speeds": float,
         }
         for name, freeze in freezers.items():
@@ -104,7 +108,7 @@ class Robot:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays come out of a pickle writable.
-        vars(self).update({"soft_limits": FrozenDict(), "speeds": FrozenDict(), **state})
+        vars(self).update(dict.fromkeys(("soft_limits", "speeds", "full_limits"), FrozenDict[Any]()) | state)
         self._set(**{name: frozen(state[name], name) for name in ("frames", "lower", "upper")})
         self._set(links=dict(self.links), resting=dict(self.resting))
         self._freeze_mappings()
@@ -148,6 +152,28 @@ class Robot:
         """The moving axes from the base to the tip, each with the joint that drives it."""
         return Axes.of(self.kinds, self.followers)
 
+    @property
+    def tips(self) -> tuple[Any, ...]:
+        """The names of the links at which the chains end. Only a `Tree` has more than its `tip`."""
+        return (self.tip,)
+
+    @cached_property
+    def parents(self) -> Indices:
+        """For each of `frames`, the number of the one of `moving_frames` that it is fixed to."""
+        return np.arange(len(self.frames))
+
+    @cached_property
+    def passes(self) -> tuple[int, ...]:
+        """The number of each of `moving_frames` in the whole robot, of which this may be one chain."""
+        return tuple(range(len(self.axes.joints) + 1))
+
+    def frames_to(self, frame: int) -> tuple[int, ...]:
+        """The numbers of the moving frames on the way from the base, which is 0, to one of them."""
+        way = [int(frame)]
+        while way[-1]:
+            way.append(int(self.parents[way[-1] - 1]))
+        return tuple(reversed(way))
+
     @cached_property
     def features(self) -> frozenset[str]:
         """What a part must be capable of to be given this robot; see `Problem.features`."""
@@ -168,25 +194,29 @@ class Robot:
     def _spins(self) -> Any:
         return -1j * self.axes.turns
 
-    def moving_frames(self, q: ArrayLike) -> Array:
+    def moving_frames(self, q: JointValues) -> Array:
         """The base frame, and then for each axis its frame just after it has moved, as 4x4 arrays."""
         return np.array([np.eye(4), *accumulate(self._steps(q)[:-1], np.dot)])
 
-    def forward(self, q: ArrayLike) -> Array:
+    def forward(self, q: JointValues) -> Array:
         """Forward kinematics: the pose of the tip in the base frame, as a 4x4 array in metres."""
         pose: Array = reduce(np.dot, self._steps(q))
         return pose
 
-    def _steps(self, q: ArrayLike) -> Array:
+    def _steps(self, q: JointValues) -> Array:
         """Each frame times the motion after it. A turn acts on two of its columns like a complex number."""
         steps, axes = self.frames.copy(), self.axes
+        if type(q) is not np.ndarray and isinstance(q, Mapping):
+            warn_of_moved_locks(self, q)
+            q = joint_values(self, q, "q")
         values = vector(q, self.joint_count, "q")[axes.joints]
-        steps.view(np.complex128)[:-1, :, 0] *= np.exp(self._spins * values)[:, None]
+        moved = steps[: len(values)]
+        moved.view(np.complex128)[:, :, 0] *= np.exp(self._spins * values)[:, None]
         if axes.any_slide:
-            steps[:-1, :, 3] += steps[:-1, :, 2] * (axes.slides * values)[:, None]
+            moved[:, :, 3] += moved[:, :, 2] * (axes.slides * values)[:, None]
         return steps
 
-    def jacobian(self, q: ArrayLike) -> Array:
+    def jacobian(self, q: JointValues) -> Array:
         """The 6xn map from joint rates to the tip's linear and then angular velocity, in the base's axes."""
         poses, axes = self.moving_frames(q), self.axes
         directions, points = poses[1:, :3, 2], poses[1:, :3, 3]
@@ -234,8 +264,30 @@ class Robot:
         links = {
             name: link if link.joints else Link(0, move @ link.offset) for name, link in self.links.items()
         }
-        frames = np.array([move @ self.frames[0], *self.frames[1:]])
+        frames = np.where(self.parents[:, None, None], self.frames, move @ self.frames)
         return replace(self, frames=frames, links=links, base_pose=matrix)
+
+    def with_limits(
+        self, limits: Mapping[str, Any] | None = None, margin: float | Mapping[str, float] = 0.0
+    ) -> Self:
+        """This robot with narrower limits. None is ever widened.
+
+        Args:
+            limits: By joint, the lower and the upper limit in radians or metres. None leaves one as it is.
+            margin: In radians, how far every joint that turns then stays from its limits. A mapping has one
+                for each of some joints, in metres for those that slide.
+        """
+        lower, upper = narrowed(self, {} if limits is None else limits, margin)
+        return replace(self, lower=lower, upper=upper, full_limits=self._widest_limits())
+
+    def with_full_limits(self) -> Self:
+        """This robot with the limits that it had before `with_limits`."""
+        lower, upper = np.array(list(self._widest_limits().values())).T
+        return replace(self, lower=lower, upper=upper, full_limits={})
+
+    def _widest_limits(self) -> dict[str, tuple[float, float]]:
+        ranges = zip(self.joint_names, self.lower.tolist(), self.upper.tolist(), strict=True)
+        return {name: self.full_limits.get(name, (low, high)) for name, low, high in ranges}
 
     def lock(self, angles: Mapping[str, float]) -> "Robot":
         """This robot with the named joints, and any that mimic them, held at values in radians or metres."""
@@ -245,28 +297,33 @@ class Robot:
         return robot
 
     def _lock_joint(self, name: str, value: float) -> "Robot":
-        j = self._index(name, "Lock")
+        j = self.index_of(name, "Lock")
         kind = self.kinds[j]
         if not self.lower[j] - 1e-12 <= value <= self.upper[j] + 1e-12:
             raise InputError(
                 f"Joint {name!r} cannot be locked at {value:g} {kind.unit}: "
                 f"its limits are {self.lower[j]:g} and {self.upper[j]:g} {kind.unit}."
             )
-        frames, links = list(self.frames), dict(self.links)
+        frames, links, parents = list(self.frames), dict(self.links), self.parents.tolist()
         places = np.flatnonzero(self.axes.joints == j).tolist()
         for place in reversed(places):
-            held = frames[place] @ kind.motion(self.axes.multipliers[place] * value)
-            frames[place : place + 2] = [held @ frames[place + 1]]
-            links = {
-                key: Link(before - (before > place), held @ offset if before == place + 1 else offset)
-                for key, (before, offset) in links.items()
-            }
+            held = Link(
+                parents.pop(place), frames.pop(place) @ kind.motion(self.axes.multipliers[place] * value)
+            )
+            hung = [_past(Link(*frame), place, held) for frame in zip(parents, frames, strict=True)]
+            parents, frames = [frame.joints for frame in hung], [frame.offset for frame in hung]
+            links = {key: _past(link, place, held) for key, link in links.items()}
         followers = [
             follower._replace(place=follower.place - sum(place < follower.place for place in places))
             for follower in self.followers
             if follower.joint != j
         ]
-        return self._without(j, followers, frames=frames, links=links, locked={**self.locked, name: value})
+        locked = {**self.locked, name: value}
+        return self._without(j, followers, frames=frames, links=links, locked=locked, **self._rehung(parents))
+
+    def _rehung(self, parents: list[int]) -> dict[str, Any]:
+        """The fields that hold `parents`. A chain needs none."""
+        return {}
 
     def couple(self, follower: str, leader: str, multiplier: float = 1.0, offset: float = 0.0) -> "Robot":
         """This robot with one joint made to mimic another: follower = multiplier · leader + offset.
@@ -275,7 +332,7 @@ class Robot:
         revolute follower's multiplier must be 1 or -1.
         """
         multiplier, offset = vector([multiplier, offset], 2, f"The coupling of {follower!r}").tolist()
-        f, j = self._index(follower, "Couple"), self._index(leader, "Follow")
+        f, j = self.index_of(follower, "Couple"), self.index_of(leader, "Follow")
         kind = self.kinds[f]
         if f == j or kind is not self.kinds[j] or not (multiplier and kind.follows(multiplier)):
             raise InputError(
@@ -298,7 +355,8 @@ class Robot:
             followers.append(Follower(names.get(place, follower), place, j, share * multiplier))
         return self._without(f, followers, frames=frames, lower=lower, upper=upper)
 
-    def _index(self, name: str, verb: str) -> int:
+    def index_of(self, name: str, verb: str = "Name") -> int:
+        """A joint's place in `q`. The error for a mimic joint tells the user to `verb` its leader."""
         for follower in self.followers:
             if follower.name == name:
                 leader = self.joint_names[follower.joint]
@@ -320,6 +378,13 @@ class Robot:
             followers=tuple(other._replace(joint=other.joint - (other.joint > j)) for other in followers),
             **changes,
         )
+
+
+def _past(link: Link, place: int, held: Link) -> Link:
+    """Where a link is once an axis is gone, whose moving frame now stands still at `held`."""
+    if link.joints == place + 1:
+        return Link(held.joints, held.offset @ link.offset)
+    return Link(link.joints - (link.joints > place), link.offset)
 
 
 def _checked_types(given: tuple[str, ...], count: int) -> tuple[str, ...]:

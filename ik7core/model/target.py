@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
@@ -260,24 +260,35 @@ def _roll(rotation: Array) -> float:
     return math.atan2(rotation[1, 0], rotation[0, 0])
 
 
-def as_target(target: Any, robot: Robot | None = None) -> Target:
-    """A target as it is, a point as a `Position`, and anything else as a `Pose`.
+def as_target(target: Any, robot: Robot | None = None, link: str | None = None) -> Target:
+    """A single target as it is, a point as a `Position`, and anything else as a `Pose`.
 
-    The `frame_id` of a stamped ROS message is looked up among the robot's links.
+    The `frame_id` of a stamped ROS message is looked up among the robot's links. The target is for `link`, or
+    else for the tip.
     """
     if isinstance(target, Target):
+        _ = target.matrix  # One that is made of several refuses this.
         return target
     message = None if isinstance(target, np.ndarray) else read_message(target)
     if message is None:
         return _in_own_frame(target, None)
-    check_child_frames(robot, [message.child_frame])
+    check_child_frames(robot, [message.child_frame], link)
     return placed(
         _in_own_frame(target, message.frame), frames_in_base(robot, [message.frame]).get(message.frame)
     )
 
 
-def as_targets(targets: Any, robot: Robot | None = None) -> list[Target]:
-    """From an array, a sequence of what `as_target` takes, or a ROS `PoseArray` or `Path`."""
+def as_targets(
+    targets: Any,
+    robot: Robot | None = None,
+    what: str = "targets",
+    read: Callable[[Any], Target] = as_target,
+    link: str | None = None,
+) -> list[Target]:
+    """From an array, a sequence of what `as_target` takes, or a ROS `PoseArray` or `Path`.
+
+    Those that are a `Target` already, or a mapping, go through `read`.
+    """
     shared_frame, listed = frame_of(targets), getattr(targets, "poses", targets)
     if hasattr(listed, "as_matrix"):  # a stack of SciPy's RigidTransform
         listed = listed.as_matrix()
@@ -292,10 +303,12 @@ def as_targets(targets: Any, robot: Robot | None = None) -> list[Target]:
         frames.append((message and message.frame) or shared_frame)
         children.append(message.child_frame if message else "")
         try:
-            made.append(target if isinstance(target, Target) else _in_own_frame(target, frames[-1]))
+            made.append(
+                read(target) if isinstance(target, (Target, Mapping)) else _in_own_frame(target, frames[-1])
+            )
         except InputError as error:
-            raise InputError(f"targets[{index}]: {error}") from None
-    check_child_frames(robot, children)
+            raise InputError(f"{what}[{index}]: {error}") from None
+    check_child_frames(robot, children, link)
     known = frames_in_base(robot, frames)
     return [placed(t, known[frame]) if frame in known else t for t, frame in zip(made, frames, strict=True)]
 

@@ -27,7 +27,8 @@ _PROBABLY_MEANT: dict[tuple[int, ...], str] = {
     (7,): "For a position and a quaternion, write Pose.from_quaternion(position, wxyz=…) or, in the order of "
     "ROS, xyzw=…. For the pose that seven joint values give, write robot.forward(q).",
 }
-_SEVERAL = "For several targets, use `solve_many` or `follow`."
+_SEVERAL = "For several targets, use `solve_many` or `follow`. For the best of them, use `AnyOf`."
+_BY_LINK = "Targets by link are only for `solve`, `solve_many` and `reach`."
 
 
 def transform(rotation: ArrayLike = _IDENTITY, position: ArrayLike = (0.0, 0.0, 0.0)) -> Array:
@@ -207,5 +208,5 @@ def pose_or_point(value: Any, name: str, frame: str | None = None) -> Array:
     found = f"an array of shape {array.shape}" if array.shape else f"a {type(value).__name__}"
     several = array.ndim > 1 or (not array.shape and isinstance(value, Iterable)) or hasattr(value, "poses")
     hint = "For a controller's pose, use `read_pose`." if isinstance(value, str) else _SEVERAL * several
-    wanted = name == "The target" and not isinstance(value, Mapping)
-    raise InputError(f"{name} must be {_TAKEN}, not {found}. {hint * wanted}".strip())
+    hint = _BY_LINK if isinstance(value, Mapping) else hint
+    raise InputError(f"{name} must be {_TAKEN}, not {found}. {hint * (name == 'The target')}".strip())

@@ -45,6 +45,15 @@ def closest_note(problem: Problem, q: Array, units: UnitSystem = SI) -> str:
     return f"{note} {_ADVICE} " + as_typed(f"`target.within({in_python})`", " ".join(map(" ".join, flags)))
 
 
+def alone_note(problem: Problem, not_met: list[str]) -> list[str]:
+    """What is known of each of several targets, which cannot be met together, without the others."""
+    if len(problem.chains) == 1:
+        return []
+    if not not_met:
+        return ["Each of the targets can be reached alone, but not all of them together."]
+    return [f"Even without the other targets, no way was found to that of {' or of '.join(not_met)}."]
+
+
 def _accepting(target: Target, pose: Array, units: UnitSystem) -> list[str]:
     """The tolerance of the position and, if it has one, of the angle. Neither is less than the target's."""
     tolerance = target.tolerance
@@ -86,21 +95,26 @@ def notes_in(solution: Solution, units: UnitSystem, columns: PoseColumns | None 
             f"The given orientation was off by {correction:.2g}. The nearest true rotation was used."
         )
     if solution.status is Status.INFEASIBLE or solution.miss:
-        notes += _reach_notes(problem, units, columns.units[0] if columns else units.name("m"))
+        typed_in = columns.units[0] if columns else units.name("m")
+        # Where one of many goals is within reach, the units are right.
+        beyond = [_reach_notes(own, units, typed_in) for own in problem.goals or [problem]]
+        notes += beyond[0] if all(beyond) else []
     return notes
 
 
 def _reach_notes(problem: Problem, units: UnitSystem, typed_in: str) -> list[str]:
-    reach, distance = arm_reach(problem.robot, problem.reuse), math.hypot(*problem.target.matrix[:3, 3])
-    if distance <= reach:
-        return []
-    note = (
-        f"The target is {units.text(distance, 'm', '.6g')} from the base; "
-        f"the arm's reach is at most {units.text(reach, 'm', '.6g')}."
-    )
-    # A near miss is no mistake of units, though a thousandth of it would fit as well.
-    if typed_in == LengthUnit.M and 10 * reach < distance <= 2000 * reach:
-        note += " If the position is in millimetres, " + as_typed(
-            "give it in metres.", "add --length-unit mm."
+    notes = []
+    for chain, target in problem.chains:
+        reach, distance = arm_reach(chain, problem.reuse), math.hypot(*target.matrix[:3, 3])
+        if distance <= reach:
+            continue
+        notes.append(
+            f"The target{f' of {chain.tip}' * problem.several} is {units.text(distance, 'm', '.6g')} from "
+            f"the base; the arm's reach is at most {units.text(reach, 'm', '.6g')}."
         )
-    return [note]
+        # A near miss is no mistake of units, though a thousandth of it would fit as well.
+        if typed_in == LengthUnit.M and 10 * reach < distance <= 2000 * reach:
+            notes[-1] += " If the position is in millimetres, " + as_typed(
+                "give it in metres.", "add --length-unit mm."
+            )
+    return notes

@@ -1,15 +1,16 @@
 """From the arguments that users pass to a checked problem."""
 
+from collections.abc import Mapping
 from os import PathLike
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ik7core.errors import InputError
 from ik7core.formats.objectives import parse_polynomial
 from ik7core.interfaces.kinematics import Kinematics
 from ik7core.model.arrays import Array, vector
+from ik7core.model.joint_values import JointValues, joint_values
 from ik7core.model.memory import Memory
 from ik7core.model.objective import AnySolution, Chordal, Objective, PolynomialObjective, Travel
 from ik7core.model.polynomial import Polynomial
@@ -29,8 +30,8 @@ def as_robot(robot: Robot | str | PathLike[str], kinematics: Kinematics | None =
 def as_objective(
     robot: Robot,
     objective: Any,
-    preferred: ArrayLike | None,
-    weights: ArrayLike | None,
+    preferred: JointValues | None,
+    weights: JointValues | None,
     reuse: Memory | None = None,
 ) -> Objective:
     """From a name, a polynomial as text, as a `Polynomial` or in SymPy, or an `Objective`."""
@@ -40,10 +41,14 @@ def as_objective(
         return objective
     if reuse and isinstance(objective, str) and preferred is None and weights is None:
         return reuse[_objective](robot.joint_count, objective, None, None)
+    if type(preferred) is not np.ndarray and isinstance(preferred, Mapping):
+        preferred = joint_values(robot, preferred, "preferred", default=0.0)
+    if weights is not None and isinstance(weights, Mapping):
+        weights = joint_values(robot, weights, "weights", default=1 / robot.joint_count)
     return _objective(robot.joint_count, objective, preferred, weights)
 
 
-def _objective(n: int, objective: Any, preferred: ArrayLike | None, weights: ArrayLike | None) -> Objective:
+def _objective(n: int, objective: Any, preferred: Any, weights: Any) -> Objective:
     # The objective checks its own numbers, so an array of the right shape need not be checked twice.
     if not (isinstance(preferred, np.ndarray) and preferred.shape == (n,)):
         preferred = np.zeros(n) if preferred is None else vector(preferred, n, "preferred")

@@ -124,7 +124,7 @@ def _objection(relaxation: Relaxation, problem: Problem) -> str | None:
     """A relaxation is asked only about problems whose features it has declared."""
     if lacking := problem.features.difference(relaxation.capabilities):
         return f"it lacks the capability {' and '.join(map(repr, sorted(lacking)))}"
-    return relaxation.objection(problem)
+    return next(filter(None, map(relaxation.objection, problem.goals or [problem])), None)
 
 
 def _installed_relaxations() -> list[Relaxation]:

@@ -42,6 +42,8 @@ def figures(outcome: Outcome) -> list[tuple[str, str]]:
     """The answer's numbers with their labels."""
     kind = outcome.problem.objective.kind
     rows = bound_figures(kind, outcome.cost, outcome.lower_bound, outcome.miss, outcome.miss_lower_bound)
+    if outcome.goal is not None:
+        rows.append(("Goal", f"{outcome.goal}, of 0 to {len(outcome.problem.goals) - 1}"))
     if outcome.position_error is not None and outcome.rotation_error is not None:
         rows.append(("Error", f"{outcome.position_error:.3g} m, {outcome.rotation_error:.3g} rad"))
     return rows
@@ -64,7 +66,7 @@ def solution_html(outcome: Outcome, contacts: Sequence[str]) -> str:
 def _joint_rows(outcome: Outcome) -> list[tuple[str, ...]]:
     if outcome.q is None:
         return []
-    robot, rows = outcome.problem.robot, list[tuple[str, ...]]()
+    robot, rows = outcome.taken.robot, list[tuple[str, ...]]()
     columns = robot.joint_names, robot.kinds, outcome.q, robot.lower, robot.upper
     for name, kind, value, lower, upper in zip(*columns, strict=True):
         low, high = (f"{limit:z.4g}" if math.isfinite(limit) else "none" for limit in (lower, upper))

@@ -4,9 +4,8 @@ from functools import cache
 from os import PathLike
 from typing import Any, Unpack
 
-from numpy.typing import ArrayLike
-
 from ik7core.errors import InputError
+from ik7core.model.joint_values import JointValues
 from ik7core.model.problem import Settings
 from ik7core.model.robot import Robot
 from ik7core.pipeline.arguments import as_objective, as_robot, as_scene
@@ -34,8 +33,8 @@ class Pipeline(Parts):
         self,
         robot: RobotSource,
         target: Any,
-        preferred: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
+        preferred: JointValues | None = None,
+        weights: JointValues | None = None,
         **options: Unpack[Options],
     ) -> Solution:
         """As the function `solve`, with these parts."""
@@ -46,8 +45,8 @@ class Pipeline(Parts):
         self,
         robot: RobotSource,
         target: Any,
-        preferred: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
+        preferred: JointValues | None = None,
+        weights: JointValues | None = None,
         **options: Unpack[Options],
     ) -> Solution:
         """As the function `nearest`, with these parts."""
@@ -57,8 +56,8 @@ class Pipeline(Parts):
 @takes_options()
 def prepare(
     robot: RobotSource,
-    preferred: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    preferred: JointValues | None = None,
+    weights: JointValues | None = None,
     **options: Unpack[Options],
 ) -> Prepared:
     """Check all arguments of `solve` but the target, and keep them for many targets."""
@@ -69,8 +68,8 @@ def prepare(
 def solve(
     robot: RobotSource,
     target: Any,
-    preferred: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    preferred: JointValues | None = None,
+    weights: JointValues | None = None,
     **options: Unpack[Options],
 ) -> Solution:
     """The globally best joint values for a target, or the proof that there are none.
@@ -79,9 +78,10 @@ def solve(
 
     Args:
         robot: A `Robot`, a catalogue name or a file.
-        target: A `Pose`, `Direction` or `Position`, or anything that a `Pose` is made from.
-        preferred: The joint values to stay near, in radians or metres. Zeros by default.
-        weights: One for each joint, used as given. 1/n each by default.
+        target: A `Pose`, `Direction` or `Position`, or anything that a `Pose` is made from. A mapping has
+            one for each of several links, and an `AnyOf` has goals of which the best is taken.
+        preferred: The joint values to stay near, in radians or metres, in order or by name. Zeros by default.
+        weights: One for each joint, in order or by name, used as given. 1/n each by default.
         **options: The objective, the scene, the time limit and the others of `Options`.
     """
     return _solved(None, robot, target, preferred, weights, options)
@@ -91,8 +91,8 @@ def solve(
 def nearest(
     robot: RobotSource,
     target: Any,
-    preferred: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    preferred: JointValues | None = None,
+    weights: JointValues | None = None,
     **options: Unpack[Options],
 ) -> Solution:
     """As `solve` but, for a target that cannot be met, the joint values that come closest to it.

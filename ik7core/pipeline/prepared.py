@@ -3,13 +3,16 @@
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
+import numpy as np
+
 from ik7core.model.arrays import Array
+from ik7core.model.joint_values import JointValues, joint_values
 from ik7core.model.memory import Memory
 from ik7core.model.objective import Objective
 from ik7core.model.problem import Problem, Settings
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Scene
-from ik7core.model.target import as_target
+from ik7core.model.several import as_question
 from ik7core.pipeline.choice import Parts
 from ik7core.pipeline.solution import Solution
 
@@ -35,7 +38,7 @@ class Prepared:
 
     def problem(self, target: Any) -> Problem:
         """The problem of reaching a target, which may be anything that `solve` takes."""
-        robot, target = self.robot, as_target(target, self.robot)
+        robot, target = self.robot, as_question(target, self.robot)
         return Problem(
             robot, target, self.objective, self.scene, reuse=self.reuse, unnarrowed=self.unnarrowed
         )
@@ -44,9 +47,10 @@ class Prepared:
         """The globally best joint values for a target, or the proof that there are none."""
         return self.pipeline.solve_problem(self.problem(target), self.settings)
 
-    def preferring(self, q: Array) -> Self:
+    def preferring(self, q: JointValues) -> Self:
         """The same, but with other joint values to stay near, in radians or metres."""
-        return replace(self, objective=replace(self.objective, preferred=q))
+        values = q if isinstance(q, np.ndarray) else joint_values(self.robot, q, "preferred", default=0.0)
+        return replace(self, objective=replace(self.objective, preferred=values))
 
     def narrowed(self, lower: Array, upper: Array) -> Self:
         """The same, within these limits as well as the robot's. The same pairs of bodies stay apart."""

@@ -13,14 +13,18 @@ import numpy as np
 
 from ik7core.errors import EngineError, InputError, as_typed, unknown_name
 from ik7core.formats.foreign import likely_format
+from ik7core.formats.joint_limits import read_joint_limits
 from ik7core.formats.packages import PackagePath, checked_package_path
 from ik7core.formats.text import PastedFile, file_named, read_text
 from ik7core.interfaces.kinematics import Kinematics
 from ik7core.model.arrays import vector
+from ik7core.model.joining import joined
 from ik7core.model.robot import Robot
+from ik7core.model.several import MAX_LINKS
 from ik7core.parts.registry import installed
 
 MAX_JOINTS = 16
+MAX_JOINTS_OF_A_TREE = 48
 
 # The first tag that is neither a comment nor a declaration.
 _XML_ROOT = re.compile(r"(?:\s|<!--.*?-->|<[?!][^>]*>)*+<([\w:.-]+)", re.DOTALL)
@@ -34,6 +38,13 @@ class HasPrismaticJoints(Protocol):
     """A `Kinematics` whose format has joints that are locked at a length, not at an angle."""
 
     def prismatic_joints(self, path: Path) -> Collection[str]: ...
+
+
+@runtime_checkable
+class HasMimicJoints(Protocol):
+    """A `Kinematics` whose format has joints that follow another, which may be on the way to another tip."""
+
+    def leaders(self, path: Path) -> Mapping[str, str]: ...
 
 
 @runtime_checkable
@@ -54,7 +65,7 @@ def load_robot(
     source: str | PathLike[str],
     *,
     base: str | None = None,
-    tip: str | None = None,
+    tip: str | Sequence[str] | None = None,
     locked: Mapping[str, float] | None = None,
     kinematics: str | Kinematics | None = None,
     tool: Any = None,
@@ -66,10 +77,12 @@ def load_robot(
     Args:
         source: A name from `ik7 robots`, or the path or the text of a D-H table, a URDF or an MJCF file.
         base: The link that poses are measured from. By default the root.
-        tip: The link that is to reach the target. By default the end of the one arm.
+        tip: The link that is to reach the target. By default the end of the one arm. A list of
+            several gives a `Tree`.
         locked: Joints to hold, in radians or, if prismatic, in metres. They are no part of `q`.
         kinematics: The reader. By default the file's ending selects it.
         tool: A frame fixed to the tip, as a 4x4 transform in metres or a `Pose`. Targets are then its poses.
+            With several tips it is fixed to each, or is a mapping with one for some of them.
         package_path: Folders with the ROS packages of its includes and meshes, or entries "NAME=FOLDER".
         base_pose: Where the base stands in a cell, given like `tool`. Targets and obstacles are then in the
             cell's frame.
@@ -83,16 +96,48 @@ def load_robot(
     if isinstance(source, str) and _IS_TEXT.match(source):
         source = PastedFile.of(source)
     reader = reader_of(source, kinematics, package_path=package_path)
-    robot = reader.load(_path_of(source), _name(base), _name(tip), values)
-    if robot.joint_count > MAX_JOINTS:
+    tips = [_name(own) for own in tip] if isinstance(tip, list | tuple | np.ndarray) else [_name(tip)]
+    if not 0 < len(tips) <= MAX_LINKS or len(set(tips)) < len(tips):
         raise InputError(
-            f"{source}: the chain has {robot.joint_count} joints, past the limit of {MAX_JOINTS}. "
+            f"{as_typed('`tip=`', '--tip')} takes from 1 to {MAX_LINKS} links, each of them once."
+        )
+    chains = [reader.load(_path_of(source), _name(base), own, values) for own in tips]
+    for chain in chains:
+        _check_length(source, "chain", chain, MAX_JOINTS)
+        _check_against_reader(chain, reader)
+    robot = chains[0] if len(chains) == 1 else _tree_of(source, chains, reader)
+    robot = robot if base_pose is None else robot.with_base_pose(base_pose)
+    return robot if tool is None else robot.with_tool(tool)
+
+
+def _check_length(source: object, what: str, robot: Robot, most: int) -> None:
+    if robot.joint_count > most:
+        raise InputError(
+            f"{source}: the {what} has {robot.joint_count} joints, past the limit of {most}. "
             f"Hold some with {as_typed('`locked=`', '--lock')}, or shorten it with "
             f"{as_typed('`base=` or `tip=`', '--base or --tip')}."
         )
-    _check_against_reader(robot, reader)
-    robot = robot if base_pose is None else robot.with_base_pose(base_pose)
-    return robot if tool is None else robot.with_tool(tool)
+
+
+def _tree_of(source: str | PathLike[str], chains: list[Robot], reader: Kinematics) -> Robot:
+    tree, first = joined(chains), dict[str, str]()
+    _check_length(source, "tree", tree, MAX_JOINTS_OF_A_TREE)
+    leaders = reader.leaders(_path_of(source)) if isinstance(reader, HasMimicJoints) else {}
+    for joint in tree.joint_names:
+        if (other := first.setdefault(leader := leaders.get(joint, joint), joint)) != joint:
+            raise InputError(
+                f"{source}: the joints {other!r} and {joint!r} lead to different tips, and one mimics the "
+                "other by another factor than 1 or -1, or is of another type. Hold both by locking "
+                f"{leader!r} with {as_typed('`locked=`', '--lock')}."
+            )
+    return tree
+
+
+def read_limits(path: str | PathLike[str], robot: Robot) -> dict[str, tuple[float, float]]:
+    """The limits that MoveIt's joint_limits.yaml gives to a robot's joints, for `Robot.with_limits`."""
+    if not (isinstance(path, str | PathLike) and isinstance(robot, Robot)):
+        raise InputError("`read_limits` takes the path of a file, and then a Robot.")
+    return read_joint_limits(path, robot)
 
 
 def reader_of(

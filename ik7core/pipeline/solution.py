@@ -6,7 +6,9 @@ from typing import Any
 
 from ik7core.checker import KNOWN_METHODS
 from ik7core.model.miss import Miss
+from ik7core.model.postures import labels_of
 from ik7core.model.problem import POSE_TOLERANCE
+from ik7core.model.several import Several
 from ik7core.model.target import Target
 from ik7core.pipeline.notebook import solution_html
 from ik7core.proofs.writer import certificate_of
@@ -19,7 +21,7 @@ class Solution(Outcome):
 
     Where no joint values were found, `q`, `cost` and the errors are None. `lower_bound` is infinite for an
     infeasible problem. `position_error` is in metres and `rotation_error` in radians; both are measured from
-    the nominal target, whatever its tolerance.
+    the nominal target, whatever its tolerance. With targets by link they are the largest of `errors`.
     """
 
     @property
@@ -34,6 +36,29 @@ class Solution(Outcome):
         return self.q is not None and not isinstance(self.problem.objective, Miss)
 
     @property
+    def joint_values(self) -> dict[str, float] | None:
+        """`q` by the joints' names."""
+        names = self.problem.robot.joint_names
+        return None if self.q is None else dict(zip(names, self.q.tolist(), strict=True))
+
+    @property
+    def errors(self) -> dict[str, tuple[float, float]]:
+        """For each link that has a target, its position error and its rotation error. Empty without `q`."""
+        if self.q is None:
+            return {}
+        poses = ((str(chain.tip), target, chain.forward(self.q)) for chain, target in self.taken.chains)
+        return {link: (own.position_error(pose), own.rotation_error(pose)) for link, own, pose in poses}
+
+    @property
+    def labels(self) -> dict[str, str] | None:
+        """For an arm of six joints with a spherical wrist, which of a pose's solutions `q` is. Else None.
+
+        The "shoulder" is "front" or "back", the "elbow" "up" or "down", and the "wrist" "flip" or "no flip".
+        Between its two values, each is "singular".
+        """
+        return None if self.q is None else labels_of(self.problem.robot, self.q)
+
+    @property
     def achieved_gap(self) -> float | None:
         """cost - lower_bound: by how much a solution could still be cheaper than `q`. None without `q`."""
         return None if self.cost is None else self.cost - self.lower_bound
@@ -43,7 +68,7 @@ class Solution(Outcome):
         """The joints that sit on a limit, each with `lower` or `upper`."""
         if self.q is None:
             return {}
-        robot = self.problem.robot
+        robot = self.taken.robot
         return {
             name: side
             for side, limits in (("lower", robot.lower), ("upper", robot.upper))
@@ -74,6 +99,20 @@ class Solution(Outcome):
     def _repr_html_(self) -> str:
         return solution_html(self, self.contacts)
 
+    def _several_json(self) -> dict[str, Any]:
+        problem, errors = self.taken, self.errors if self.taken.several else {}
+        values: dict[str, Any] = (
+            {"goal": self.goal, "goals": len(goals)} if (goals := self.problem.goals) else {}
+        )
+        for chain, target in problem.chains if problem.several else ():
+            position, rotation = errors.get(str(chain.tip), (None, None))
+            own = {"target_kind": target.kind, "tolerance": target.tolerance.to_json()}
+            values.setdefault("targets", {})[chain.tip] = own | {
+                "position_error": position,
+                "rotation_error": rotation,
+            }
+        return values
+
     def to_json(self) -> dict[str, Any]:
         """Strict JSON values, in metres and radians, with None for what is absent."""
         return {
@@ -94,7 +133,8 @@ class Solution(Outcome):
             "obstruction": self.obstruction
             and self.obstruction._asdict() | {"obstacles": list(self.obstruction.obstacles)},
             "checkable": self.checkable,
-            "tolerance": self.target.tolerance.to_json(),
+            "tolerance": None if isinstance(self.target, Several) else self.target.tolerance.to_json(),
+            **self._several_json(),
             "seconds": self.seconds,
             "target_kind": self.problem.target.kind,
             "objective": self.problem.objective.kind,

@@ -8,7 +8,7 @@ from ik7core.checker.balls import precision
 from ik7core.checker.fields import parse
 from ik7core.checker.leaves import METHODS, proven_bound, read_leaf
 from ik7core.checker.method import Session
-from ik7core.checker.problem import Problem as StatedProblem
+from ik7core.checker.several import kind_of
 from ik7core.checker.verdict import NotValidError
 from ik7core.errors import InputError
 from ik7core.model.problem import Problem
@@ -28,7 +28,7 @@ def exact_bound(problem: Problem, leaf: Leaf) -> float:
     with precision():
         try:
             top = parse(json.dumps(document(_NO_ANSWER, problem, [leaf])))
-            session = Session(StatedProblem.read(top), top["proof"]["shared"], math.inf, time.thread_time())
+            session = Session(kind_of(top).read(top), top["proof"]["shared"], math.inf, time.thread_time())
             stated = read_leaf(session, top["proof"]["leaves"].items(1)[0])
             bound = float(proven_bound(session, stated).lower())
         except (NotValidError, InputError):

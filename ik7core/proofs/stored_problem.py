@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,15 @@ from ik7core.model.arrays import finite
 from ik7core.model.axes import Follower
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
+from ik7core.model.several import AnyOf, Targets
 from ik7core.model.target import Direction, Pose, Position, Target
+from ik7core.model.tree import Tree, chain_to
 from ik7core.proofs.stored_scene import restore_scene, store_scene
 
 
 def store_target(target: Target) -> dict[str, Any]:
+    if isinstance(target, Targets):
+        return {"targets": [{"link": str(link), **store_target(own)} for link, own in target.by_link.items()]}
     return {
         "target_kind": target.kind,
         "target": target.matrix,
@@ -24,6 +29,10 @@ def store_target(target: Target) -> dict[str, Any]:
 
 
 def restore_target(stored: Mapping[str, Any]) -> Target:
+    if "goals" in stored:
+        return AnyOf([restore_target(goal) for goal in stored["goals"]])
+    if "targets" in stored:
+        return Targets({str(own["link"]): restore_target(own) for own in stored["targets"]})
     pose, turn = Pose(stored["target"]), finite(stored.get("tool_turn") or np.eye(4), "The tool's turn")
     position, direction = pose.matrix[:3, 3], pose.matrix[:3, 2]
     targets = pose, Direction(position, direction, turn[:3, 2]), Position(position)
@@ -44,11 +53,32 @@ def store_setup(problem: Problem, as_rows: bool = False) -> dict[str, Any]:
             "joint_names": robot.joint_names,
             "joint_types": robot.joint_types,
             "axes": list(zip(robot.axes.joints, robot.axes.multipliers, strict=True)),
-            "lower": list(map(finite_or_none, robot.lower)),
-            "upper": list(map(finite_or_none, robot.upper)),
+            **store_limits(robot),
             "frames": robot.frames,
+            **_branching(problem),
         },
         "scene": store_scene(problem, as_rows),
+    }
+
+
+def store_limits(robot: Robot) -> dict[str, Any]:
+    return {"lower": list(map(finite_or_none, robot.lower)), "upper": list(map(finite_or_none, robot.upper))}
+
+
+def _branching(problem: Problem) -> dict[str, Any]:
+    """With targets by link the robot is stored as a tree, in which each of those links is a tip."""
+    robot, count = problem.robot, len(problem.robot.axes.joints)
+    links: list[Any] = [
+        chain.tip for own in problem.goals or [problem] if own.several for chain, _ in own.chains
+    ]
+    if not links:
+        return {}
+    chains = [problem.reuse[chain_to](robot, tip) for tip in dict.fromkeys([*robot.tips, *links])]
+    return {
+        "tip": None,
+        "tips": [str(chain.tip) for chain in chains],
+        "frames": [*robot.frames[:count], *(chain.frames[-1] for chain in chains)],
+        "parents": [*robot.parents[:count], *(chain.passes[-1] for chain in chains)],
     }
 
 
@@ -59,7 +89,12 @@ def restore_setup(stored: Mapping[str, Any], target: Target, mimics: Sequence[st
     for place, (joint, multiplier) in enumerate(chain.get("axes", ())):
         if (joint, multiplier) != (place - len(followers), 1):
             followers.append(Follower(str(next(names, f"Axis {place + 1}")), place, joint, multiplier))
-    robot = Robot(
+    kind: Any = Robot
+    if "tips" in chain:
+        kind = partial(
+            Tree, tip_names=tuple(map(str, chain["tips"])), hung_on=tuple(map(int, chain["parents"]))
+        )
+    robot = kind(
         str(chain["name"]),
         tuple(map(str, chain["joint_names"])),
         chain["frames"],

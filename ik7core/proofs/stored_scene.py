@@ -56,7 +56,7 @@ def restore_scene(stored: Any, robot: Robot, target: Target) -> Problem:
         return Problem(robot, target, AnySolution(np.zeros(robot.joint_count)), _true_shapes(stored, robot))
     described = _from_rows(stored) if isinstance(stored, list) else stored
     names = [str(body.get("link", body["joints"])) for body in described["bodies"]]
-    frames = range(len(robot.frames))
+    frames = robot.passes
     links = {
         name: Link(frames.index(body["joints"]), np.eye(4))
         for name, body in zip(names, described["bodies"], strict=True)
@@ -93,7 +93,7 @@ def _true_shapes(stored: Mapping[str, Any], robot: Robot) -> Scene:
     from ik7core.model.scene.true_shapes import TrueShapes
 
     kinds: dict[str, Any] = {Hull.kind: Hull, **{kind.kind: kind for kind in SHAPES}}
-    frames, shapes = range(len(robot.frames)), []
+    frames, shapes = robot.passes, []
     for item in stored["shapes"]:
         kind, link = kinds[item["kind"]], item["link"] and str(item["link"])
         shape = kind(*(item[key] for key in kind.dimensions()), name=item["name"])

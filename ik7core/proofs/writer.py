@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from ik7core.checker import FORMAT
 from ik7core.errors import EngineError
 from ik7core.model.problem import Problem
-from ik7core.proofs.stored_problem import finite_or_none, plain, store_setup, store_target
+from ik7core.proofs.stored_problem import finite_or_none, plain, store_limits, store_setup, store_target
 from ik7core.search.outcome import Leaf, Outcome
 
 
@@ -22,8 +23,11 @@ def certificate_of(solution: Outcome) -> dict[str, Any]:
     }
     if solution.problem.objective.kind == "miss" and solution.q is not None:
         answer |= {"miss": solution.miss, "miss_lower_bound": solution.miss_lower_bound}
-    leaves = solution.leaves if solution.q is not None else with_room(solution.problem, solution.leaves)
-    return document(answer, solution.problem, leaves)
+    problem, leaves = solution.problem, iter(solution.leaves)
+    proofs = [[*islice(leaves, count)] for count in solution.leaf_counts or [None]]
+    if solution.q is None:
+        proofs = list(map(with_room, problem.goals or [problem], proofs))
+    return document(answer | ({"goal": solution.goal} if problem.goals else {}), problem, *proofs)
 
 
 def with_room(problem: Problem, empty: Sequence[Leaf]) -> list[Leaf]:
@@ -32,30 +36,45 @@ def with_room(problem: Problem, empty: Sequence[Leaf]) -> list[Leaf]:
     return [replace(leaf, bound=(leaf.bound + highest) / 2) for leaf in empty]
 
 
-def document(answer: Mapping[str, Any], problem: Problem, leaves: Sequence[Leaf]) -> dict[str, Any]:
-    """A certificate with the keys of `answer`, and null for those of an answer that it leaves out."""
-    # The leaves of a complete list bound the distance from its solutions, and not the problem's cost.
-    travel = problem.objective.depends_on_turn and answer["status"] != "complete"
+def document(answer: Mapping[str, Any], problem: Problem, *proofs: Sequence[Leaf]) -> dict[str, Any]:
+    """A certificate with the keys of `answer`, and null for those of an answer that it leaves out.
+
+    `proofs` are the problem's leaves, or those of each of its goals.
+    """
     certificate = {
         "format": FORMAT,
         "version": _version(problem),
         **dict.fromkeys(("status", "q", "cost", "lower_bound", "gap", "miss", "miss_lower_bound")),
         **answer,
-        "radius": problem.radius(answer["status"] == "infeasible")._asdict(),
-        **store_target(problem.target),
-        **store_setup(problem, as_rows=True),
-        "proof": _proof(problem, leaves, travel),
     }
+    setup = store_setup(problem, as_rows=True)
+    if not problem.goals:
+        proof = (posed := _posed(answer, problem, proofs[0])).pop("proof")
+        return dict(plain({**certificate, **posed, **setup, "proof": proof}))
+    goals = []
+    for number, (goal, leaves) in enumerate(zip(problem.goals, proofs, strict=True)):
+        own = answer if number == answer["goal"] else {"status": answer["status"]}
+        goals.append(
+            _posed(own, goal, leaves) | ({} if goal.robot is problem.robot else store_limits(goal.robot))
+        )
+    return dict(plain(certificate | setup | {"goals": goals}))
+
+
+def _posed(answer: Mapping[str, Any], problem: Problem, leaves: Sequence[Leaf]) -> dict[str, Any]:
+    """What differs from goal to goal: the radius, the target and the proof."""
+    # The leaves of a complete list bound the distance from its solutions, and not the problem's cost.
+    proof = _proof(problem, leaves, problem.objective.depends_on_turn and answer["status"] != "complete")
     if problem.clearances.shapes:
         points = [own["q"] for own in answer.get("solutions", [answer]) if own.get("q") is not None]
-        separations = [problem.clearances.separations(problem.robot, q) for q in points]
-        certificate["proof"]["shared"]["separations"] = separations
-    return dict(plain(certificate))
+        proof["shared"]["separations"] = [problem.clearances.separations(problem.robot, q) for q in points]
+    radius = problem.radius(answer["status"] == "infeasible")._asdict()
+    return {"radius": radius, **store_target(problem.target), "proof": proof}
 
 
 def _version(problem: Problem) -> int:
     """The oldest that can state the problem, so that as many programs as possible can read it."""
-    return 3 if problem.scene.has_true_shapes or problem.scene.clearance else 2
+    scene = problem.scene
+    return 3 if scene.has_true_shapes or scene.clearance or problem.several or problem.goals else 2
 
 
 def _proof(problem: Problem, leaves: Sequence[Leaf], travel: bool) -> dict[str, Any]:

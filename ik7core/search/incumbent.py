@@ -104,13 +104,18 @@ class Incumbent:
 
     def accept(self, q: Array) -> bool:
         """Take joint values within the limits as they are, if they are a solution and cost no more."""
-        problem, target = self._problem, self._problem.target
-        pose, cost = tip_pose(problem, q), problem.objective.cost(q)
-        errors = target.position_error(pose), target.rotation_error(pose)
+        problem, errors, shift, turn = self._problem, (0.0, 0.0), 0.0, 0.0
+        for chain, target in problem.chains:
+            pose = tip_pose(problem, q, chain)
+            distance, angle = target.position_error(pose), target.rotation_error(pose)
+            excess = target.position_excess(pose) if target.tolerance else distance
+            # In this order, `max` keeps a NaN.
+            shift, turn = max(excess, shift), max(angle - target.tolerance.angle, turn)
+            errors = max(distance, errors[0]), max(angle, errors[1])
+        cost = problem.objective.cost(q)
         # What is computed here is rounded too, and the claim is about the exact values.
         rounding = (len(problem.robot.frames) + 1) * 2.0**-52
         room = POSE_TOLERANCE - rounding * problem.robot.size
-        shift, turn = max(target.position_excess(pose), 0.0), max(errors[1] - target.tolerance.angle, 0.0)
         if not (cost < self.cost + _TIED and shift <= room and turn <= POSE_TOLERANCE - 8 * rounding):
             return False
         # Bounds allow for an overlap at the exact target. A miss and an overlap must not add up to more.

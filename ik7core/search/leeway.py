@@ -33,7 +33,12 @@ def with_leeway(exact: Outcome, settings: Settings, plan: Plan) -> Outcome:
     wide, found = replace(problem, leeway=2 * exact.excess), exact
     loose = [max(settings.gap, share * (high - low)) for share in _EDGE_GAPS]
     # An arm with enough joints misses only at an edge of its workspace.
-    for gap in [settings.gap] * (problem.robot.joint_count < 3 + problem.target.held_axes) + loose:
+    too_few = problem.several or any(
+        problem.robot.joint_count < 3 + target.held_axes
+        for own in problem.goals or [problem]
+        for _, target in own.chains
+    )
+    for gap in [settings.gap] * too_few + loose:
         seconds = max(plan.time_limit(settings) - found.seconds, 1e-3)
         found = search(wide, replace(settings, gap=gap, time_limit=seconds), plan, found.q).after(found)
         if found.status is Status.OPTIMAL or found.interrupted:
@@ -43,4 +48,5 @@ def with_leeway(exact: Outcome, settings: Settings, plan: Plan) -> Outcome:
     assert found.cost is not None
     # The exact bound holds for a cheaper answer too.
     bound, notes = min(exact.lower_bound, found.cost), (*exact.notes, f"{doubt}up to {gap:.1g} less.")
-    return replace(found, lower_bound=bound, gap=exact.gap, notes=notes, problem=problem, leaves=exact.leaves)
+    found = replace(found, leaves=exact.leaves, leaf_counts=exact.leaf_counts)
+    return replace(found, lower_bound=bound, gap=exact.gap, notes=notes, problem=problem)

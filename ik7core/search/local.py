@@ -40,17 +40,23 @@ class LocalSolver:
 
     def __init__(self, problem: Problem, lever: float | None = None) -> None:
         """With a lever, it minimises the miss in place of the problem's objective."""
-        self._box, target, objective, reuse = problem.box, problem.target, problem.objective, problem.reuse
+        self._box, objective, reuse = problem.box, problem.objective, problem.reuse
         lever = objective.lever if isinstance(objective, Miss) else lever
         exact = _FEW_BITS if isinstance(objective, AnySolution) else ROUNDING_LEVEL
-        chain = reuse[_chain](problem.robot, target.form, lever is None, objective.depends_on_turn, exact)
+        ends = [(chain, target.form) for chain, target in problem.chains]
+        chain = reuse[_chain](problem.robot, lever is None, objective.depends_on_turn, exact, *ends)
         if lever is None:
             self._cost = reuse[_cost](objective, len(chain.arm.lower), reuse)
         else:
-            self._cost = reuse[_miss_cost](len(chain.arm.lower), target.held_axes, chain.length, lever)
-        if chain.give.size and (axes := target.error_axes) is not None:
-            chain = chain._replace(give=axes @ chain.give)
-        self.chain, self._target, clearances = chain, target.matrix[None].copy(), problem.clearances
+            self._cost = reuse[_miss_cost](
+                len(chain.arm.lower), problem.target.held_axes, chain.length, lever
+            )
+        for number, (_, target) in enumerate(problem.chains if chain.give.size else ()):
+            if (axes := target.error_axes) is not None:
+                chain = chain._replace(give=(give := chain.give.copy()))
+                give[6 * number : 6 * number + 6] = axes @ give[6 * number : 6 * number + 6]
+        self.chain, clearances = chain, problem.clearances
+        self._target = np.array([target.matrix for _, target in problem.chains])
         self._obstacles = reuse[obstacles_of](clearances)
         self.stand_ins: StandIns | None = (
             _stand_ins(problem.robot, clearances) if clearances.shapes and clearances else None
@@ -76,12 +82,12 @@ class LocalSolver:
         return self._polished(chain, self._target, rows, len(rows), False)
 
     def first(self, starts: Array, targets: Array | None = None) -> tuple[Array, Array, Array]:
-        """As `solve`, but with one row for each target: from the first of the starts that leads to it.
+        """As `solve`, but with one row for each goal: from the first of the starts that leads to it.
 
-        `targets` are 4x4 poses, by default the problem's own.
+        `targets` are 4x4 poses, one for each link of each goal. By default they are the problem's own.
         """
         targets = self._target if targets is None else targets
-        return self._polished(self.chain, targets, starts, len(targets), True)
+        return self._polished(self.chain, targets, starts, len(targets) // len(self._target), True)
 
     def _polished(
         self, chain: Chain, targets: Array, starts: Array, rows: int, first: bool
@@ -107,9 +113,9 @@ class LocalSolver:
         return ends
 
 
-def tip_pose(problem: Problem, q: Array) -> Array:
-    """The first three rows of `Robot.forward`, in a tenth of its time."""
-    arm = problem.reuse[arm_of](problem.robot)
+def tip_pose(problem: Problem, q: Array, chain: Robot | None = None) -> Array:
+    """The first three rows of `Robot.forward`, in a tenth of its time. `chain` is one of `problem.chains`."""
+    arm = problem.reuse[arm_of](chain or problem.robot)
     poses = np.zeros((len(arm.frames) + 1, 3, 4))
     place_frames(arm, q, poses)
     pose: Array = poses[-1]
@@ -128,7 +134,7 @@ def arm_of(robot: Robot, form: Form | None = None) -> Arm:
     """A robot as the kernels take it. With a form, its last frame ends with the turn to the tool's axis."""
     frames, axes = form.frames(robot.frames, free=False) if form else robot.frames, robot.axes
     arrays = frames, axes.joints, axes.turns, axes.slides, robot.lower, robot.upper
-    return Arm._make([*map(np.array, arrays), robot.size or 1.0])
+    return Arm._make([*map(np.array, arrays), robot.size or 1.0, robot.parents.copy()])
 
 
 def spread_starts(reuse: Memory, box: Box, first: int, count: int) -> Array:
@@ -146,27 +152,38 @@ def _unit_starts(joint_count: int) -> Array:
     return np.array((0.5 + np.outer(np.arange(START_COUNT), steps)) % 1, np.float64)
 
 
-def _chain(robot: Robot, form: Form, bounded: bool, turn_matters: bool, good_enough: float) -> Chain:
-    """All but the target's own numbers: `give` is still along its `error_axes`."""
-    length = (robot.size - math.hypot(*robot.frames[0, :3, 3])) / 2
+def _chain(
+    robot: Robot, bounded: bool, turn_matters: bool, good_enough: float, *ends: tuple[Robot, Form]
+) -> Chain:
+    """All but the targets' own numbers: `give` is still along their `error_axes`."""
+    length = max(chain.size - math.hypot(*chain.frames[0, :3, 3]) for chain, _ in ends) / 2
     length = length if length > 1e-9 * (1 + robot.size) else 1.0
-    rows, arm, n = form.rows(length, bounded), arm_of(robot, form), robot.joint_count
+    arm, n, axes = arm_of(robot), robot.joint_count, len(robot.axes.joints)
+    rows = [form.rows(length, bounded) for _, form in ends]
+    rolls = sum(own.rolls for own in rows)
+    # A roll is one more axis, between a target's link and its frame.
+    moving, tips = list(zip(robot.parents[:axes], robot.frames, strict=False)), []
+    table, give, taken = [], np.zeros((6 * len(rows), sum(len(own.bounds) for own in rows))), 0
+    for number, ((chain, form), own) in enumerate(zip(ends, rows, strict=True)):
+        tip, roll = (chain.passes[-1], chain.frames[-1] @ form.tool_turn), -1
+        if own.rolls:
+            moving, tip, roll = [*moving, tip], (len(moving) + 1, np.eye(4)), n + len(moving) - axes
+        tips.append(tip)
+        table.append([roll, own.oriented, *(own.balls.ravel() + n + rolls + taken)])
+        give[6 * number : 6 * number + 6, taken : (taken := taken + len(own.bounds))] = own.give
     # To a periodic cost, a whole turn is no limit.
     endless = (robot.periodic == 1) & (robot.upper - robot.lower >= 2 * np.pi) & (not turn_matters)
-    further = np.array([*[math.inf] * rows.rolls, *rows.bounds])
+    further = np.concatenate([[math.inf] * rolls, *(own.bounds for own in rows)])
     arm = arm._replace(
+        frames=np.array([frame for _, frame in moving + tips]),
+        parents=np.array([parent for parent, _ in moving + tips], np.int64),
+        joints=np.append(arm.joints, np.arange(n, n + rolls)),
+        turns=np.append(arm.turns, np.ones(rolls)),
+        slides=np.append(arm.slides, np.zeros(rolls)),
         lower=np.append(np.where(endless, -np.inf, robot.lower), -further),
         upper=np.append(np.where(endless, np.inf, robot.upper), further),
     )
-    if rows.rolls:
-        arm = arm._replace(
-            frames=form.frames(robot.frames),
-            joints=np.append(arm.joints, n),
-            turns=np.append(arm.turns, 1.0),
-            slides=np.append(arm.slides, 0.0),
-        )
-    roll, balls = n if rows.rolls else -1, rows.balls + n + rows.rolls
-    return Chain(arm, roll, rows.give, balls, float(rows.oriented), length, good_enough)
+    return Chain(arm, np.array(table, np.int64), give, length, good_enough)
 
 
 def _miss_cost(variables: int, held_axes: int, length: float, lever: float) -> Cost:

@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ik7core.model.arrays import Array
+from ik7core.model.objective import AnySolution
 from ik7core.model.problem import Problem
+from ik7core.model.several import Targets
 from ik7core.model.target import Target
 from ik7core.search.incumbent import RESTARTS, Incumbent, restarts
 from ik7core.search.local import LocalSolver, tip_poses
@@ -22,6 +24,13 @@ def nearby_solution(problem: Problem) -> Array | None:
     if not incumbent.polish(problem.objective.preferred[None]):
         incumbent.polish(restarts(problem)[1 : 1 + _OTHER_STARTS])
     return incumbent.q
+
+
+def not_met_alone(problem: Problem) -> list[str]:
+    """Those of several links for whose target no local solve finds joint values, even without the others."""
+    alone = replace(problem, objective=AnySolution(problem.objective.preferred))
+    targets = ((chain.tip, Targets({chain.tip: target})) for chain, target in problem.chains)  # type: ignore[dict-item]
+    return [str(link) for link, own in targets if not Incumbent(replace(alone, target=own)).take_first()]
 
 
 def first_solutions(problem: Problem, targets: Sequence[Target]) -> Array:

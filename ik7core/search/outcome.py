@@ -1,6 +1,6 @@
 """What a search found and what it proved."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
@@ -80,6 +80,16 @@ class Statistics:
     stage_seconds: Mapping[str, float] = field(default_factory=dict)
     """The time in each of `reduce`, `confirm`, `relax`, `sdp`, `bound` and `polish`."""
 
+    @classmethod
+    def total(cls, searches: Sequence["Statistics"]) -> "Statistics":
+        """The work of several searches together."""
+        return cls(
+            sum(own.relaxations for own in searches),
+            max(own.largest_block for own in searches),
+            max(own.variables for own in searches),
+            {stage: sum(own.stage_seconds[stage] for own in searches) for stage in STAGES},
+        )
+
 
 class Closest(NamedTuple):
     """Joint values that come near a target, with their errors in metres and radians. This is no proof."""
@@ -136,15 +146,18 @@ class Outcome:
     """By how much `q` is outside the target's tolerance, in metres or radians. It is below 1e-9."""
     interrupted: bool = field(default=False, repr=False)
     """Whether Ctrl-C ended the search."""
+    goal: int | None = None
+    """For an `AnyOf`, the number of the goal that `q` meets, from 0."""
+    leaf_counts: tuple[int, ...] = field(default=(), repr=False)
+    """For an `AnyOf`, how many of the `leaves` are about each goal in turn."""
+
+    @property
+    def taken(self) -> Problem:
+        """The problem that `q` solves: that of its `goal`, if it has one."""
+        return self.problem if self.goal is None else self.problem.goals[self.goal]
 
     def after(self, earlier: "Outcome") -> "Outcome":
         """This outcome, with the time and the work of an earlier search added to its own."""
-        own, other = self.statistics, earlier.statistics
-        statistics = Statistics(
-            own.relaxations + other.relaxations,
-            max(own.largest_block, other.largest_block),
-            max(own.variables, other.variables),
-            {stage: own.stage_seconds[stage] + other.stage_seconds[stage] for stage in STAGES},
-        )
-        parts = self.parts if own.relaxations else earlier.parts
+        statistics = Statistics.total([self.statistics, earlier.statistics])
+        parts = self.parts if self.statistics.relaxations else earlier.parts
         return replace(self, seconds=self.seconds + earlier.seconds, statistics=statistics, parts=parts)

@@ -1,14 +1,16 @@
 """A proof of infeasibility without an SDP: a body that the base or the target holds inside an obstacle."""
 
 import math
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from ik7core.model import transforms
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.problem import POSE_TOLERANCE, Problem
+from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
+from ik7core.model.target import Target
 from ik7core.search.outcome import Leaf
 from ik7core.search.record import Record
 
@@ -21,21 +23,26 @@ def forced_overlap(record: Record) -> list[Leaf]:
     problem = record.problem
     if record.incumbent.q is not None or not (clearances := problem.clearances):
         return []
-    if clearances.shapes:
-        return _of_true_shapes(record, cast("TrueShapes", clearances))
-    joints, centers, _ = clearances.bodies.arrays
-    places, play = _held(problem, joints, centers)
-    rooms = clearances.distances_from(places) + play[clearances.pairs[:, 0]]
-    rooms[clearances.anchors > 0] = math.inf
-    if rooms[row := int(rooms.argmin())] < -_doubt(problem):
-        return record.empty({"method": "overlap", "clearance": row})
+    for loop, (chain, target) in enumerate(problem.chains):
+        find = _of_true_shapes if clearances.shapes else _of_bodies
+        if factor := find(problem, chain, target):
+            return record.empty({"method": "overlap", **factor, **problem.naming(loop)})
     return []
 
 
-def _of_true_shapes(record: Record, shapes: "TrueShapes") -> list[Leaf]:
+def _of_bodies(problem: Problem, chain: Robot, target: Target) -> dict[str, Any]:
+    clearances = problem.clearances
+    places, play = _held(chain, target, *clearances.bodies.arrays[:2])
+    rooms = clearances.distances_from(places) + play[clearances.pairs[:, 0]]
+    rooms[clearances.anchors > 0] = math.inf
+    return {"clearance": int(rooms.argmin())} if rooms.min() < -_doubt(problem) else {}
+
+
+def _of_true_shapes(problem: Problem, chain: Robot, target: Target) -> dict[str, Any]:
     """Only a true overlap counts. A target that holds a pair within the skin has solutions."""
-    problem, last = record.problem, len(record.problem.robot.frames) - 1
-    frames = np.array([np.eye(4)] * last + [problem.target.matrix @ _tip_to_link(problem)])
+    shapes, last = cast("TrueShapes", problem.clearances), chain.passes[-1]
+    frames = np.array([np.eye(4)] * len(problem.robot.passes))
+    frames[last] = target.matrix @ _tip_to_link(chain, target)
     held = (shapes.joints == last) & (shapes.anchors == 0)
     rows = held & (shapes.distances_at(frames[None], np.where(held, 0.0, -math.inf))[0] < -POSE_TOLERANCE)
     for row in np.flatnonzero(rows).tolist():
@@ -43,7 +50,7 @@ def _of_true_shapes(record: Record, shapes: "TrueShapes") -> list[Leaf]:
         if not power:
             continue
         center, radius, point, _, depth, factor = shapes.stand_in(row, ball)
-        places, play = _held(problem, np.array([last]), np.array([center]))
+        places, play = _held(chain, target, np.array([last]), np.array([center]))
         distance = math.dist(places[0], point) - depth
         if (solid := shapes.solid(row)) is not None:
             distance, factor = (
@@ -51,19 +58,19 @@ def _of_true_shapes(record: Record, shapes: "TrueShapes") -> list[Leaf]:
                 {"clearance": row, "body": center},
             )
         if distance + play[0] - radius < -_doubt(problem):
-            return record.empty({"method": "overlap", **factor})
-    return []
+            return factor
+    return {}
 
 
-def _tip_to_link(problem: Problem) -> Array:
-    return transforms.inverse(problem.robot.frames[-1] @ problem.target.tool_turn)
+def _tip_to_link(chain: Robot, target: Target) -> Array:
+    return transforms.inverse(chain.frames[-1] @ target.tool_turn)
 
 
-def _held(problem: Problem, joints: Indices, centers: Array) -> tuple[Array, Array]:
+def _held(chain: Robot, target: Target, joints: Indices, centers: Array) -> tuple[Array, Array]:
     """Where the base or the target holds some points of moving frames, and how far from there they can be."""
-    target, tip_to_link = problem.target, _tip_to_link(problem)
+    tip_to_link = _tip_to_link(chain, target)
     in_target = centers @ tip_to_link[:3, :3].T + tip_to_link[:3, 3]
-    on_tip = joints == len(problem.robot.frames) - 1
+    on_tip = joints == chain.passes[-1]
     places = np.where(on_tip[:, None], in_target @ target.matrix[:3, :3].T + target.matrix[:3, 3], centers)
     # A point on the last link moves by the tolerance, and by the turns that are left free.
     free = np.linalg.norm(in_target[:, : {3: 0, 2: 2, 0: 3}[target.held_axes]], axis=1)

@@ -11,19 +11,20 @@ from ik7core.search.record import Record
 
 
 def out_of_reach(record: Record) -> list[Leaf]:
-    """The proof that the target is too far away, if it is."""
-    problem, target = record.problem, record.problem.target
-    path = problem.reuse[shortest_path](problem.robot, Form(type(target), EXACT, target.axis))
-    if math.dist(target.matrix[:3, 3].tolist(), path.first) + path.last_length <= path.length:
-        return []
-    distance = math.dist((target.matrix @ path.last).tolist()[:3], path.first)
-    if distance <= path.length:
-        return []
-    allowed = target.tolerance.distance + 2 * math.sin(target.tolerance.angle / 2) * path.last_length
-    angle, length = problem.radius(infeasible=True)
-    drift = 10 * (len(problem.robot.frames) + 2) * (length + angle * (problem.size + path.size))
-    # A target that is closer than this is left to the search, which reaches it to within 1e-9.
-    if distance > path.length + allowed + POSE_TOLERANCE / 4 + drift:
-        record.note("The target is beyond the arm's reach.")
-        return record.empty({"method": "reach", "heights": path.heights})
+    """The proof that a target is too far away, if one is."""
+    problem = record.problem
+    for loop, (chain, target) in enumerate(problem.chains):
+        path = problem.reuse[shortest_path](chain, Form(type(target), EXACT, target.axis))
+        if math.dist(target.matrix[:3, 3].tolist(), path.first) + path.last_length <= path.length:
+            continue
+        distance = math.dist((target.matrix @ path.last).tolist()[:3], path.first)
+        if distance <= path.length:
+            continue
+        allowed = target.tolerance.distance + 2 * math.sin(target.tolerance.angle / 2) * path.last_length
+        angle, length = problem.radius(infeasible=True)
+        drift = 10 * (len(chain.frames) + 2) * (length + angle * (problem.size + path.size))
+        # A target that is closer than this is left to the search, which reaches it to within 1e-9.
+        if distance > path.length + allowed + POSE_TOLERANCE / 4 + drift:
+            record.note(f"The target{f' of {chain.tip}' * problem.several} is beyond the arm's reach.")
+            return record.empty({"method": "reach", "heights": path.heights, **problem.naming(loop)})
     return []

@@ -28,6 +28,12 @@ class Record:
         self._stage_seconds = dict.fromkeys(STAGES, 0.0)
         self._deadline = self.started + plan.time_limit(settings)
         self._extent: tuple[float, float] | None = None
+        self.rival = math.inf
+        """Where the problem is one of several goals, the least cost of a solution of any."""
+
+    def take_turn(self, rival: float) -> None:
+        """Go on after the work on other goals, whose time is charged to none of these stages."""
+        self.rival, self._last = rival, clock()
 
     def _costs(self) -> tuple[float, float]:
         """The least and the greatest cost. A small step never asks for them."""
@@ -54,9 +60,9 @@ class Record:
     @property
     def enough(self) -> float:
         """The bound that closes a node."""
-        if self.incumbent.q is None:
+        if (cost := min(self.incumbent.cost, self.rival)) == math.inf:
             return self.ceiling
-        return self.incumbent.cost - _GAP_USED * self.settings.gap
+        return cost - _GAP_USED * self.settings.gap
 
     def least_value(self) -> list[Leaf]:
         """The proof that holds for every problem: no cost is below the objective's least value."""
@@ -94,15 +100,23 @@ class Record:
 
     def standing(self, bound: float) -> str:
         """How far the search has come, given the least bound of its nodes."""
-        best = "no solution yet" if self.incumbent.q is None else f"best cost {self.incumbent.cost:.7g}"
+        cost = min(self.incumbent.cost, self.rival)
+        best = "no solution yet" if cost == math.inf else f"best cost {cost:.7g}"
         return f"{best}, lower bound {bound:.7g}, {self.relaxations:,} SDPs."
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
 
-    def outcome(self, leaves: list[Leaf]) -> Outcome:
-        """The status follows from the leaves, which cover the limits, and from the incumbent alone."""
+    @property
+    def statistics(self) -> Statistics:
+        return Statistics(self.relaxations, self._largest_block, self._variables, self._stage_seconds)
+
+    def outcome(self, leaves: list[Leaf], others: float = math.inf) -> Outcome:
+        """The status follows from the leaves, which cover the limits, and from the incumbent alone.
+
+        `others` is the least bound of any other goals.
+        """
         incumbent = self.incumbent
         q, cost, errors = incumbent.q, incumbent.cost, incumbent.errors
         bounds = [leaf.bound for leaf in leaves]
@@ -112,11 +126,10 @@ class Record:
                 "checked solution. None of its bounds is used."
             )
             leaves, bounds = self.least_value(), [self.floor]
-        bound = min(cost, *bounds)
+        bound = min(cost, others, *bounds)
         if q is None:
-            status, bound = (
-                (Status.INFEASIBLE, math.inf) if bound >= self.ceiling else (Status.UNKNOWN, bound)
-            )
+            empty = bound >= self.ceiling and others == math.inf
+            status, bound = (Status.INFEASIBLE, math.inf) if empty else (Status.UNKNOWN, bound)
         else:
             closed = cost - bound + 2e-15 * abs(cost) <= 0.999 * self.settings.gap
             status = Status.OPTIMAL if closed else Status.FEASIBLE
@@ -137,9 +150,7 @@ class Record:
             parts=self.plan.names if self.relaxations else dict.fromkeys(ROLES, NOT_RUN),
             notes=tuple(self.notes),
             problem=self.problem,
-            statistics=Statistics(
-                self.relaxations, self._largest_block, self._variables, self._stage_seconds
-            ),
+            statistics=self.statistics,
             leaves=tuple(leaves),
             near_miss=incumbent.near_miss if q is None else None,
             excess=incumbent.excess,

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from ik7core.model.arrays import Array
 from ik7core.model.problem import Problem, Settings
+from ik7core.search.goals import best_of
 from ik7core.search.outcome import Leaf, Outcome
 from ik7core.search.overlap import forced_overlap
 from ik7core.search.plan import Plan
@@ -22,6 +23,8 @@ PROOFS: tuple[Proof, ...] = (small_step, out_of_reach, first_guess, forced_overl
 
 def search(problem: Problem, settings: Settings, plan: Plan, known: Array | None = None) -> Outcome:
     """Decide a problem, with the cheapest proof that is found. `known` is a solution to start from."""
+    if not problem.chains:
+        return best_of(problem, settings, plan, known, PROOFS[:-1])
     record = Record(problem, settings, plan)
     if known is not None:
         record.incumbent.accept(known.copy())

@@ -25,7 +25,7 @@ def small_step(record: Record) -> list[Leaf]:
     """
     problem, settings, incumbent = record.problem, record.settings, record.incumbent
     robot, target, objective = problem.robot, problem.target, problem.objective
-    if type(objective) is not Travel or target.tolerance or robot.size > _LARGEST_ARM:
+    if type(objective) is not Travel or problem.several or target.tolerance or robot.size > _LARGEST_ARM:
         return []
     if record.plan.chosen or settings.order:
         return []

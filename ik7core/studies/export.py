@@ -8,8 +8,6 @@ from fractions import Fraction
 from os import PathLike
 from typing import Any, Literal, get_args
 
-from numpy.typing import ArrayLike
-
 from ik7core.algebra import notation
 from ik7core.algebra.equations import Equations
 from ik7core.errors import IK7Warning, UnsupportedError, unknown_name
@@ -19,8 +17,10 @@ from ik7core.interfaces.kinematics import Kinematics
 from ik7core.interfaces.reducer import IdealReducer
 from ik7core.interfaces.relaxation import Region
 from ik7core.interfaces.sdp import SDP
+from ik7core.model.joint_values import JointValues
 from ik7core.model.problem import Problem, Settings
 from ik7core.model.scene import Scene
+from ik7core.model.several import refuse_several
 from ik7core.parts.registry import installed
 from ik7core.pipeline.pipeline import Pipeline, RobotSource, prepare
 from ik7core.search.plan import NO_REDUCER, Blame, Plan
@@ -43,15 +43,17 @@ def equations(
     For that the frames are rounded to 13 digits and made exactly rigid. With a reducer they are its result.
     The limits are no part of them. The robot must have up to seven joints, all revolute.
     """
-    return reduced_equations(prepare(robot).problem(target), reducer, None, None, time_limit).to_sympy()
+    return reduced_equations(
+        _single(prepare(robot).problem(target), "`equations`"), reducer, None, None, time_limit
+    ).to_sympy()
 
 
 def export(
     robot: RobotSource,
     target: Any,
     format: Format,
-    preferred: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    preferred: JointValues | None = None,
+    weights: JointValues | None = None,
     *,
     objective: Any = "chordal",
     scene: Scene | str | PathLike[str] | None = None,
@@ -69,11 +71,18 @@ def export(
     """
     if format not in get_args(Format):
         raise unknown_name("format", str(format), get_args(Format))
-    problem = prepare(robot, preferred, weights, objective=objective, scene=scene).problem(target)
+    problem = _single(
+        prepare(robot, preferred, weights, objective=objective, scene=scene).problem(target), "`export`"
+    )
     if format == "sdpa":
         plan = Pipeline(reducer=reducer, relaxation=relaxation).plan(problem)
         return sdp_file(problem, plan, Settings(time_limit=time_limit, order=order))
     return equations_file(reduced_equations(problem, reducer, None, None, time_limit), format)
+
+
+def _single(problem: Problem, asker: str) -> Problem:
+    refuse_several(problem.target, asker)
+    return problem
 
 
 def reduced_equations(

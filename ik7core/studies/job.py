@@ -6,9 +6,12 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from ik7core.errors import as_typed
+from ik7core.model.arrays import Array
 from ik7core.model.objective import AnySolution
 from ik7core.model.problem import Problem
-from ik7core.model.target import Direction, Pose, Position, Target
+from ik7core.model.several import refuse_several
+from ik7core.model.target import Direction, Pose, Position, Target, placed
 from ik7core.pipeline.arguments import as_objective
 from ik7core.pipeline.prepared import Prepared
 from ik7core.search.plan import Plan
@@ -38,6 +41,7 @@ class Job(Prepared):
         if self.settings.lever:
             from ik7core.search.nearest import miss_problem  # It loads the compiler.
 
+            refuse_several(self.example, as_typed("`nearest`", "--nearest"))
             self.pipeline.plan(miss_problem(problem, self.settings.lever, problem.box.middle, window=1.0))
         return self.pipeline.plan(problem)
 
@@ -58,12 +62,19 @@ class Job(Prepared):
         self.pipeline.solve_problem(problem, replace(self.settings, time_limit=_WARM_UP_SECONDS))
 
     def _reachable_problem(self) -> Problem:
-        rng = np.random.default_rng(2**40)  # No comparison times this pose.
-        pose, example = self.robot.forward(self.robot.random_angles(rng)), self.example
-        point, pointing = pose[:3, 3], pose[:3, :3] @ example.axis
-        partial = {Position.kind: Position(point), Direction.kind: Direction(point, pointing, example.axis)}
-        target = partial.get(example.kind) or Pose(pose)
-        return self.problem(target.within(example.tolerance.position, example.tolerance.angle))
+        q = self.robot.random_angles(np.random.default_rng(2**40))  # No comparison times this pose.
+        problem = self.problem(placed(self.example, None))  # Without a configuration to keep.
+        problem = problem.goals[0] if problem.goals else problem
+        reached = {chain.tip: _moved(target, chain.forward(q)) for chain, target in problem.chains}
+        return self.problem(reached)
+
+
+def _moved(example: Target, pose: Array) -> Target:
+    """A target of the example's form, which a pose meets."""
+    point, pointing = pose[:3, 3], pose[:3, :3] @ example.axis
+    partial = {Position.kind: Position(point), Direction.kind: Direction(point, pointing, example.axis)}
+    target = partial.get(example.kind) or Pose(pose)
+    return target.within(example.tolerance.position, example.tolerance.angle)
 
 
 @dataclass(frozen=True)

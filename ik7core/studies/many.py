@@ -6,11 +6,11 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any, Unpack, cast
 
-from numpy.typing import ArrayLike
-
 from ik7core.errors import InputError
+from ik7core.model.joint_values import JointValues
 from ik7core.model.problem import Problem
-from ik7core.model.target import Target, as_targets
+from ik7core.model.several import as_questions
+from ik7core.model.target import Target
 from ik7core.pipeline.options import Options, takes_options
 from ik7core.pipeline.pipeline import RobotSource, prepare
 from ik7core.pipeline.prepared import Prepared
@@ -24,8 +24,8 @@ from ik7core.studies.job import Job, Work
 def solve_many(
     robot: RobotSource,
     targets: Iterable[Any],
-    preferred: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    preferred: JointValues | None = None,
+    weights: JointValues | None = None,
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -38,13 +38,13 @@ def solve_many(
 
     Args:
         targets: An array of shape (n, 4, 4), (n, 3, 4) or, for positions, (n, 3); or any sequence of targets,
-            each of which may have its own tolerance.
+            each of which may have its own tolerance, or be anything else that `solve` takes.
         jobs: The number of worker processes; by default one for each core. With 1, or with a `trace`, the
             caller's own process is used.
         scheduler: The address of a Dask scheduler, whose workers are used instead.
     """
     prepared = prepare(robot, preferred, weights, **options)
-    return solve_each(prepared, as_targets(targets, prepared.robot), jobs, scheduler)
+    return solve_each(prepared, as_questions(targets, prepared.robot), jobs, scheduler)
 
 
 def solve_each(

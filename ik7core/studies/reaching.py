@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any, Unpack, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ik7core.errors import InputError
 from ik7core.model.arrays import Array
+from ik7core.model.joint_values import JointValues
 from ik7core.model.objective import AnySolution
-from ik7core.model.target import Target, as_targets
+from ik7core.model.several import Several, as_questions
+from ik7core.model.target import Target
 from ik7core.pipeline.options import Options, takes_options
 from ik7core.pipeline.pipeline import RobotSource, prepare
 from ik7core.pipeline.prepared import Prepared
@@ -57,7 +59,7 @@ class Reachability(Sequence[Solution]):
 def reach(
     robot: RobotSource,
     targets: Iterable[Any],
-    preferred: ArrayLike | None = None,
+    preferred: JointValues | None = None,
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -73,10 +75,11 @@ def reach(
     prepared = prepare(robot, preferred, None, **options)
     if not isinstance(prepared.objective, AnySolution) or prepared.settings.lever:
         raise InputError("`reach` asks only whether a target can be met. To ask for more, use `solve_many`.")
-    checked, by_form = as_targets(targets, prepared.robot), defaultdict[object, list[int]](list)
+    checked, by_form = as_questions(targets, prepared.robot), defaultdict[object, list[int]](list)
     for number, target in enumerate(checked):
-        by_form[target.form, target.configuration].append(number)
-    q = np.empty((len(checked), prepared.robot.joint_count))
+        if not isinstance(target, Several):
+            by_form[target.form, target.configuration].append(number)
+    q = np.full((len(checked), prepared.robot.joint_count), np.nan)
     for numbers in by_form.values():
         q[numbers] = _first_solutions(prepared.problem(checked[numbers[0]]), [checked[n] for n in numbers])
     left = np.flatnonzero(np.isnan(q[:, 0])).tolist()

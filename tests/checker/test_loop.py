@@ -145,7 +145,7 @@ def closed_loop(seed, kind, position, angle, radius=0.0):
 def test_no_cut_is_positive_at_a_solution(task, radius):
     make, xs, _ = closed_loop(1, *task, radius)
     loop, rng = make(), np.random.default_rng(0)
-    count = sum(piece.element is not None for piece in loop.pieces)
+    count = sum(piece.element is not None for piece in loop.rounds[0])
     for start in range(0, count, 2):
         pair = rng.integers(0, 8, 2).tolist()
         for sign in (1.0, -1.0):

@@ -153,7 +153,7 @@ def test_bad_input_is_one_message_before_any_solving(ik7_command, tmp_path, flag
 @pytest.mark.parametrize(
     ("line", "flags"),
     [
-        ("solve iiwa --tip 6 --tip=7 --position 9,0,0 --position 0.5,0", ["--tip", "--position"]),
+        ("solve iiwa --base 0 --base=1 --position 9,0,0 --position 0.5,0", ["--base", "--position"]),
         ("batch iiwa none.csv -o a.csv --output b.csv --json --json", ["--output"]),
         ("solve iiwa --self-collision --no-self-collision", ["--self-collision"]),
         ("fk iiwa --q 0,0,0,0,0 --lock q1=0 --lock q2=0", []),

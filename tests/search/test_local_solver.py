@@ -29,7 +29,11 @@ def problem_with(objective="chordal"):
 
 
 def arrays_of(problem):
-    return LocalSolver(problem).chain, obstacles_of(problem.clearances), problem.target.matrix[:3].copy()
+    return (
+        LocalSolver(problem).chain,
+        obstacles_of(problem.clearances),
+        problem.target.matrix[None, :3].copy(),
+    )
 
 
 def linearised(arrays, q):

@@ -236,7 +236,7 @@ def test_the_local_solver_has_the_true_distances_and_their_derivatives(seed):
             np.zeros((rows, kernels.LEVER_LENGTH)),
         )
         state = geometry.State(
-            np.zeros((9, 3, 4)), working, np.zeros(rows), np.zeros((rows, 7)), levers, np.eye(4)
+            np.zeros((9, 3, 4)), working, np.zeros(rows), np.zeros((rows, 7)), levers, np.eye(4)[None]
         )
         projection.linearise(chain, obstacles, q, state)
         return state

@@ -28,6 +28,10 @@ class Claim(ABC):
         for key in self.null_keys:
             require(top[key].value is None, f"The claim is {self.status}, yet {key} is not null.")
 
+    def parts(self, top: Field) -> list[tuple["Claim", Field]]:
+        """The claims that together are this one, each with its proof."""
+        return [(self, top["proof"])]
+
     def in_words(self) -> str:
         return wording.setting(self.problem) + self._answer_in_words() + wording.radius(self.problem)
 

@@ -13,7 +13,7 @@ from flint import arb, arb_mat
 from ik7core.checker.balls import norm, root, total
 from ik7core.checker.fields import Field, given
 from ik7core.checker.methods.loop import Loop
-from ik7core.checker.methods.pieces import Piece, backwards, drift
+from ik7core.checker.methods.pieces import Piece, drift
 from ik7core.checker.methods.polynomials import MAX_WORDS, Mode, Polynomial, bounded_basis
 from ik7core.checker.motions import Motion
 from ik7core.checker.shapes import Plane, Sphere
@@ -27,7 +27,7 @@ def clearance_factor(loop: Loop, field: Field, over: Sequence[Mode]) -> Polynomi
     side, ball = field["side"], given(field, "ball")
     _, joints, center, full_radius, shape, anchor = loop.problem.scene.named_by(field, "side", *ball)
     radius = arb(full_radius) - loop.problem.scene.overlap
-    path = path_of(loop, side, anchor, joints)
+    path = loop.path(side, anchor, joints)
 
     # Within the radius the center may be this far from where the stored frames put it.
     off = drift(path, norm(center)).length
@@ -43,12 +43,6 @@ def clearance_factor(loop: Loop, field: Field, over: Sequence[Mode]) -> Polynomi
     margin = margin.max(arb(0))
     form = [*(-2 * arb(x) for x in c), total(arb(x) * x for x in c) - margin * (margin - 2 * off), arb(1)]
     return at_least(form, path, lifted_point(center), over)
-
-
-def path_of(loop: Loop, side: Field, start: int, end: int) -> list[Piece]:
-    """The motion from the frame after `start` axes to that after `end`: along the arm, or round the loop."""
-    along, around = loop.paths(start, end)
-    return along if side.choice(("base", "target")) == "base" else backwards(around)
 
 
 def lifted_point(point: Sequence[float]) -> list[arb]:

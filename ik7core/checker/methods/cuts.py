@@ -24,15 +24,19 @@ def cut_polynomial(loop: Loop, cut: Field) -> Polynomial:
     closed where a = ±b. W holds the cut's multipliers.
     """
     bridged = ("bridges",) if isinstance(cut.value, dict) and "bridges" in cut.value else ()
-    start, length, *_ = cut.record("start", "length", "products", "multipliers", *bridged)
-    first, second = loop.arcs(start, length)
+    start, length, *_ = cut.record(
+        "start", "length", "products", "multipliers", *bridged, *loop.problem.loop_keys
+    )
+    first, second = loop.arcs(start, length, loop.problem.loop_of(cut))
     arcs, weights = (first, backwards(second)), _weights(cut)
     polynomial = Polynomial.of([-_radius_loss(arcs, weights)])
 
     # Each bridge equals the one before it times the pieces between them, and then stands for all of those.
     before: list[Piece] = []
     done = 0
-    for field in cut["bridges"].items(most=MAX_BRIDGES - len(loop.bridges)) if bridged else ():
+    for field in (
+        cut["bridges"].items(most=MAX_BRIDGES * len(loop.rounds) - len(loop.bridges)) if bridged else ()
+    ):
         bridge = loop.add_bridge(first, *field.record("places", "length", "products", "multipliers")[:2])
         require(bridge.end > done, f"{field.place} spans no more than the bridge before it.")
         polynomial += _difference([*before, *first[done : bridge.end]], [bridge.piece], _weights(field))

@@ -85,9 +85,12 @@ def _factor(session: Session, loop: Loop, field: Field, over: list[Mode]) -> Pol
         return loop.bridges[number.integer(0, len(loop.bridges) - 1)].factor(steepness)
     if "slack" not in keys:
         return clearance_factor(loop, field, over)
-    if not loop.slack:
+    named = ("element",) * bool(loop.problem.loop_keys)
+    field.record("slack", "range", *named)
+    slack = loop.slacks.get(field["element"].integer(0, len(loop.elements) - 1)) if named else loop.slack
+    if not slack:
         raise NotValidError(f"{field.place} is about a slack, and there is none.")
-    return loop.slack.factor(field)
+    return slack.factor(field)
 
 
 def _range_factor(loop: Loop, field: Field) -> Polynomial:

@@ -14,9 +14,9 @@ def overlap_bound(session: Session, box: Box, evidence: Field) -> arb:
 
     If it overlaps its obstacle by more than that, there is no solution.
     """
-    problem = session.problem
-    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence, "method")
-    held = anchor == 0 and joints in (0, len(problem.axes))
+    problem, keys = session.problem.chains[session.problem.loop_of(evidence)], session.problem.loop_keys
+    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence, "method", *keys)
+    held = anchor == 0 and problem.depth_of(joints) in (0, len(problem.axes))
     require(held, f"The pair of {evidence.place} is not held by the base and the target.")
     place, play = list(map(arb, center)), arb(0)
     if joints:

@@ -10,7 +10,7 @@ from ik7core.checker.balls import norm, total
 from ik7core.checker.coordinates import UNBOUNDED, Place, Ranges, read_range
 from ik7core.checker.fields import Field
 from ik7core.checker.method import Session
-from ik7core.checker.methods.clearances import at_least, lifted_point, path_of
+from ik7core.checker.methods.clearances import at_least, lifted_point
 from ik7core.checker.methods.loop import Loop
 from ik7core.checker.methods.pieces import drift
 from ik7core.checker.methods.polynomials import Mode, Polynomial
@@ -25,7 +25,7 @@ def coordinate_factor(loop: Loop, ranges: Ranges, field: Field, over: Sequence[M
     coordinate, (lower, upper) = read_range(field, len(loop.problem.axes), "side")
     low, high = ranges.get(coordinate, UNBOUNDED)
     require(lower <= low and high <= upper, f"{field.place} does not hold on all of the leaf's range.")
-    path = path_of(loop, field["side"], 0, coordinate.joints)
+    path = loop.path(field["side"], 0, coordinate.joints)
     if isinstance(coordinate, Place):
         require(math.isfinite(lower) != math.isfinite(upper), f"{field.place} must have just one end.")
         sign, end = (1, lower) if math.isfinite(lower) else (-1, upper)
@@ -52,11 +52,11 @@ def inside_bound(session: Session, box: Box, evidence: Field) -> arb:
 
     The distance from a convex shape is a convex function, so it is greatest at a corner of the cell.
     """
-    problem = session.problem
-    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence, "method", "directions")
+    problem, keys = session.problem.chains[session.problem.loop_of(evidence)], session.problem.loop_keys
+    _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence, "method", "directions", *keys)
     directions = evidence["directions"].matrix(3)
     require(anchor == 0, f"The obstacle of {evidence.place} does not stand still.")
-    tether, sides = _tether(problem, joints, center), []
+    tether, sides = _tether(problem, problem.depth_of(joints), center), []
     for direction in directions:
         lower, upper = session.ranges.get(Place(joints, center, tuple(direction)), UNBOUNDED)
         aim = total(a * b for a, b in zip(problem.target.translation(), direction, strict=True))

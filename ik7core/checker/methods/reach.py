@@ -18,7 +18,7 @@ def reach_bound(session: Session, box: Box, evidence: Field) -> arb:
     The base fixes the first point and the target the last. If they are further apart than the steps from
     point to point add up to, the box holds no solution.
     """
-    problem = session.problem
+    problem = session.problem.chains[session.problem.loop_of(evidence)]
     frames, path = problem.frames + problem.free_frames, arb(0)
     for k, (j, multiplier) in enumerate(problem.axes):
         if (joint := problem.joints[j]).slide:
@@ -26,7 +26,7 @@ def reach_bound(session: Session, box: Box, evidence: Field) -> arb:
             frames[k] *= joint.motion(multiplier * (low + high) / 2)
             path += abs(multiplier) * (high - low) / 2
 
-    heights = evidence.record("method", "heights")[1].numbers(len(frames) - 1)
+    heights = evidence.record("method", "heights", *session.problem.loop_keys)[1].numbers(len(frames) - 1)
     points = [(0, 0, height) for height in heights]
     steps = zip(points, frames[1:-1], points[1:], strict=False)
     path += total(norm(difference(frame.apply(after), before)) for before, frame, after in steps)

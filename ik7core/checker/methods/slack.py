@@ -67,7 +67,7 @@ class Slack:
 
     def factor(self, field: Field) -> Polynomial:
         """1 - β |p|² over the held axes, or 1 - β |s|²: neither is negative within the tolerance."""
-        side, steepness = field.record("slack", "range")
+        side, steepness = field["slack"], field["range"]
         is_angle, beta = side.choice(("angle", "position")) == "angle", arb(steepness.number())
         tolerance = self.problem.tolerance
         used, scale = (tolerance.half_sine, self.sine) if is_angle else (arb(tolerance.ball), self.length)

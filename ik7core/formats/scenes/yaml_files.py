@@ -31,11 +31,11 @@ class _Mapping(dict[str, Any]):
     """A key that is given twice holds an error, which only reading it raises: published files have such."""
 
 
-def read_yaml(path: str | PathLike[str]) -> Section:
+def read_yaml(path: str | PathLike[str], what: str = "scene file") -> Section:
     """The one document of a file. Empty ones, as after the last --- of `ros2 topic echo`, do not count."""
     import yaml
 
-    text = FENCE.sub("", read_text(path, "scene file", MAX_YAML_BYTES)).translate(_PASTED)
+    text = FENCE.sub("", read_text(path, what, MAX_YAML_BYTES)).translate(_PASTED)
     builder = _Builder(yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)), str(path))
     try:
         documents = [value for value in builder.children(0) if value]
@@ -44,7 +44,7 @@ def read_yaml(path: str | PathLike[str]) -> Section:
         line = f", line {mark.line + 1}" if mark else ""
         raise InputError(f"{path}{line}: this is not valid YAML ({problem}). Indent with spaces.") from None
     if len(documents) != 1:
-        raise InputError(f"{path} holds {len(documents)} YAML documents, and a scene file needs exactly one.")
+        raise InputError(f"{path} holds {len(documents)} YAML documents, and a {what} needs exactly one.")
     return Section(top if isinstance(top := documents[0], dict) else {}, getattr(top, "place", str(path)))
 
 

@@ -61,10 +61,10 @@ def random_positions(robot: Robot, joints: Indices, centers: Array, trials: int 
     """As `positions`, in an array (points, 3, trials), for random configurations that are always the same."""
     axes = robot.axes
     values = robot.random_angles(np.random.default_rng(0), trials)[:, axes.joints].T
-    pose = np.tile(np.eye(4)[:3, None], (1, trials, 1))
+    poses = [np.tile(np.eye(4)[:3, None], (1, trials, 1))]
     places = np.repeat(centers[:, :, None], trials, axis=2)
     for k, (turn, slide, value) in enumerate(zip(axes.turns, axes.slides, values, strict=True)):
-        pose = pose @ robot.frames[k]
+        poses.append(pose := poses[robot.parents[k]] @ robot.frames[k])
         pose.view(np.complex128)[..., 0] *= np.exp(-1j * turn * value)
         pose[..., 3] += pose[..., 2] * (slide * value)
         own = joints == k + 1
@@ -86,7 +86,7 @@ def self_pairs(robot: Robot, bodies: PlacedBodies, ignored: Collection[frozenset
             first, second = (number_of[name] for name in pair)
             allowed[first, second] = allowed[second, first] = True
     pairs = np.argwhere((joints[:, None] > joints) & ~allowed[link_of][:, link_of])
-    adjacent = joints[pairs[:, 0]] == joints[pairs[:, 1]] + 1
+    adjacent = robot.parents[joints[pairs[:, 0]] - 1] == joints[pairs[:, 1]]
     return kept_apart(bodies.links, pairs, adjacent, partial(_overlapping, robot, bodies))
 
 

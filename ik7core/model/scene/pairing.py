@@ -92,7 +92,7 @@ def _self_pairs(
     joints, carried = np.array([shape.joints for shape in shapes]), np.arange(len(shapes)) >= own
     allowed = np.frombuffer(touching, bool).reshape(len(shapes), -1)
     pairs = np.argwhere((joints[:, None] > joints) & ~allowed & (carried[:, None] | carried | self_collision))
-    adjacent = (np.diff(joints[pairs])[:, 0] == -1) & ~carried[pairs].any(axis=1)
+    adjacent = (robot.parents[joints[pairs[:, 0]] - 1] == joints[pairs[:, 1]]) & ~carried[pairs].any(axis=1)
     whole = TrueShapes.of(shapes, pairs)
     names = [label.removeprefix("link ") for label in whole.labels]
     overlapping = partial(_overlapping, robot, whole)

@@ -91,10 +91,10 @@ def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
         name: (joints, offset.tobytes()) for name, (joints, offset) in _links(names, scene, robot).items()
     }
     paddings = () if scene.bodies else tuple(scene.padding.items())
-    arm = reuse[_on_links](own, tuple(links[str(shape.link)] for shape in own), -1, paddings)
+    arm = reuse[_on_links](own, tuple(links[str(shape.link)] for shape in own), (), paddings)
     riding = tuple(shape for shape in scene.obstacles if shape.link is not None)
     # Where the chain starts at a part, its first frames are those of the positioner and of the floor.
-    ground = robot.links[str(robot.root)].joints if robot.root in robot.links else 0
+    ground = robot.frames_to(robot.links[str(robot.root)].joints if robot.root in robot.links else 0)
     others = [*reuse[_on_links](riding, tuple(links[str(shape.link)] for shape in riding), ground, ())]
     if not (moving := [*arm, *(placed for placed in others if not placed.is_obstacle)]):
         raise InputError(
@@ -126,22 +126,22 @@ def _own_shapes(robot: Robot) -> tuple[Shape, ...]:
 def _on_links(
     shapes: tuple[Shape, ...],
     links: tuple[tuple[int, bytes], ...],
-    ground: int,
+    ground: tuple[int, ...],
     paddings: tuple[tuple[str, float], ...],
 ) -> tuple[Placed, ...]:
-    """Shapes in the moving frames of their links. Those on the frames up to `ground` are obstacles."""
+    """Shapes in the moving frames of their links. Those on the frames of `ground` are obstacles."""
     placed = []
     for shape, (joints, offset) in zip(shapes, links, strict=True):
         link, padding, parts = str(shape.link), dict(paddings).get(str(shape.link), 0.0), [shape]
         if isinstance(shape, Body):
             radius = shape.radius if shape.self_radius is None else shape.self_radius
             padding, parts = shape.radius - radius, [Sphere(shape.center, radius)]
-        elif isinstance(shape, Mesh) and joints > ground:
+        elif isinstance(shape, Mesh) and joints not in ground:
             parts = [*hulls_of(shape)]
         elif isinstance(shape, Plane) and shape.two_sided:
             raise InputError(f"{shape.called} is on a link, so it cannot have two sides.")
         pose = np.frombuffer(offset).reshape(4, 4)
-        placed += [Placed(part.moved(pose), joints, link, joints <= ground, padding) for part in parts]
+        placed += [Placed(part.moved(pose), joints, link, joints in ground, padding) for part in parts]
     return tuple(placed)
 
 
@@ -171,25 +171,27 @@ def _bodies(scene: Scene, robot: Robot) -> PlacedBodies:
 
 
 def _warn_of_bare_tip(robot: Robot, bodies: PlacedBodies) -> None:
-    (joints, centers, radii), last, tip = bodies.arrays, len(robot.frames) - 1, robot.frames[-1, :3, 3]
-    near = min(_BARE_TIP, robot.size / 20)
-    if (np.linalg.norm(centers - tip, axis=1) - radii <= near)[joints == last].any():
-        return
-    # A body behind the last joints may hold the tip too, as one at the center of a wrist does.
-    places = random_positions(robot, np.append(joints, last), np.vstack([centers, tip]))
-    gap = (np.linalg.norm(places[:-1] - places[-1], axis=1) - radii[:, None]).min(axis=0).max()
-    if gap > near:
-        warnings.warn(
-            f"The tool has no shape: the tip lies {1000 * gap:.0f} mm outside every body, so it may pass "
-            "through obstacles. To keep it clear, give it a shape with a `link`, or add bodies for it.",
-            IK7Warning,
-            stacklevel=2,
-        )
+    (joints, centers, radii), near = bodies.arrays, min(_BARE_TIP, robot.size / 20)
+    for number, name in enumerate(robot.tips, -len(robot.tips)):
+        last, tip = robot.parents[number], robot.frames[number, :3, 3]
+        if (np.linalg.norm(centers - tip, axis=1) - radii <= near)[joints == last].any():
+            continue
+        # A body behind the last joints may hold the tip too, as one at the center of a wrist does.
+        places = random_positions(robot, np.append(joints, last), np.vstack([centers, tip]))
+        gap = (np.linalg.norm(places[:-1] - places[-1], axis=1) - radii[:, None]).min(axis=0).max()
+        if gap > near:
+            warnings.warn(
+                f"The tool has no shape: the tip{f' {name}' * (len(robot.tips) > 1)} lies {1000 * gap:.0f} "
+                "mm outside every body, so it may pass through obstacles. To keep it clear, give it a shape "
+                "with a `link`, or add bodies for it.",
+                IK7Warning,
+                stacklevel=2,
+            )
 
 
 def _arm(robot: Robot, bodies: PlacedBodies, checked: NDArray[np.bool_]) -> Array:
     """Where the joints and some of the bodies are in random configurations."""
-    (joints, centers, _), axes = bodies.arrays, np.arange(1, len(robot.frames))
+    (joints, centers, _), axes = bodies.arrays, np.arange(1, len(robot.passes))
     points = np.vstack([np.zeros((len(axes), 3)), centers[checked]])
     return random_positions(robot, np.append(axes, joints[checked]), points)
 

@@ -122,10 +122,22 @@ def fill_lever(poses: Array, obstacles: Obstacles, row: int, point: Vector, leve
 
 
 @kernel
-def axes_between(obstacles: Obstacles, row: int) -> tuple[int, int]:
-    """The first axis that moves a row's body against the other, and the one after the last."""
+def frames_of(obstacles: Obstacles, row: int) -> tuple[int, int]:
+    """The moving frames of a row's body and of the other."""
     body, other = obstacles.pairs[row, 0], obstacles.pairs[row, 1]
-    return obstacles.joints[other] if other < len(obstacles.joints) else 0, obstacles.joints[body]
+    return obstacles.joints[body], obstacles.joints[other] if other < len(obstacles.joints) else 0
+
+
+@kernel
+def closer(chain: Chain, frames: tuple[int, int]) -> tuple[int, int, tuple[int, int]]:
+    """One of the axes between two different frames, its sign, and the two frames that are left without it.
+
+    The sign is 1 if it moves the first frame. If it moves the second, the first is seen to move by -1.
+    """
+    body, other = frames
+    if body > other:
+        return body - 1, 1, (chain.arm.parents[body - 1], other)
+    return other - 1, -1, (body, chain.arm.parents[other - 1])
 
 
 @kernel
@@ -137,14 +149,15 @@ def component(lever: Array, start: int, x: float, y: float, z: float) -> float:
 def linearise_clearances(chain: Chain, obstacles: Obstacles, state: State) -> None:
     """Fill the rows of the working set, whose derivatives must be zero, from `state.poses`."""
     poses, working, residual, jacobian, levers, _ = state
-    for row in range(TARGET_ROWS, working[0]):
+    for row in range(TARGET_ROWS * len(chain.ends), working[0]):
         point = place_body(poses, obstacles, obstacles.pairs[working[row], 0])
         residual[row] = clearance(poses, obstacles, working[row], point) / chain.length
         fill_lever(poses, obstacles, working[row], point, levers[row])
-        start, end = axes_between(obstacles, working[row])
-        for axis in range(start, end):
+        frames = frames_of(obstacles, working[row])
+        while frames[0] != frames[1]:
+            axis, sign, frames = closer(chain, frames)
             x, y, z = velocity(chain, poses, axis, levers[row])
-            jacobian[row, chain.arm.joints[axis]] += component(levers[row], 3, x, y, z) / chain.length
+            jacobian[row, chain.arm.joints[axis]] += sign * component(levers[row], 3, x, y, z) / chain.length
 
 
 @kernel
@@ -153,18 +166,22 @@ def subtract_clearance_curvature(
 ) -> None:
     """hessian -= the sum over the working set of the multiplier times the second derivatives."""
     poses = state.poses
-    for row in range(TARGET_ROWS, state.working[0]):
-        lever = state.levers[row]
-        start, end = axes_between(obstacles, state.working[row])
-        for second in range(start, end if multipliers[row] else 0):
-            x, y, z = velocity(chain, poses, second, lever)
-            for first in range(start, second + 1):
+    for row in range(TARGET_ROWS * len(chain.ends), state.working[0]):
+        lever, outer = state.levers[row], frames_of(obstacles, state.working[row])
+        while multipliers[row] and outer[0] != outer[1]:
+            second, sign, outer = closer(chain, outer)
+            (x, y, z), inner = velocity(chain, poses, second, lever), frames_of(obstacles, state.working[row])
+            while inner[0] != inner[1]:
+                first, own_sign, inner = closer(chain, inner)
+                if own_sign * (first + 1) > sign * (second + 1):  # It is later on the way to the body.
+                    continue
                 a, b, c = spin(chain, poses, first)
                 value = component(lever, 3, b * z - c * y, c * x - a * z, a * y - b * x)
                 a, b, c = velocity(chain, poses, first, lever)
                 value += component(lever, 6, a, b, c) * component(lever, 6, x, y, z)
                 value += component(lever, 9, a, b, c) * component(lever, 9, x, y, z)
-                subtract_pair(chain, hessian, first, second, multipliers[row] * value / chain.length)
+                value *= sign * own_sign * multipliers[row] / chain.length
+                subtract_pair(chain, hessian, first, second, value)
 
 
 @kernel

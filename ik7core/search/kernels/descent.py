@@ -14,12 +14,12 @@ from ik7core.search.kernels.clearances import (
     subtract_clearance_curvature,
 )
 from ik7core.search.kernels.cost import Cost, differentiate, value_of
-from ik7core.search.kernels.geometry import POSE_ROWS, TARGET_ROWS, Chain, State
+from ik7core.search.kernels.geometry import POSE_ROWS, ROLL, TARGET_ROWS, Chain, State
 from ik7core.search.kernels.projection import Scratch, error_of, linearise, project
 from ik7core.search.kernels.tangents import newton_step, tangent_space
 from ik7core.search.kernels.target import subtract_target_curvature, take_up_error, take_up_roll
 
-MAX_ROWS = TARGET_ROWS + 26
+_MAX_CONTACTS = 26
 _REACHED = 1e-9
 """A target just outside the workspace leaves an error. The caller holds it against the tolerance."""
 _MAX_STEPS = 60
@@ -33,7 +33,7 @@ def choose_active_set(
     n = len(q)
     for j in range(n):
         held[j] = 1.0 * (min(q[j] - chain.arm.lower[j], chain.arm.upper[j] - q[j]) < TOUCHING)
-    for row in range(POSE_ROWS, state.working[0]):
+    for row in range(POSE_ROWS * len(chain.ends), state.working[0]):
         held[n + row] = 1.0 * (state.residual[row] < TOUCHING)
     while True:
         rank = tangent_space(state, held, gradient, basis, multipliers)
@@ -61,7 +61,7 @@ def first_obstruction(chain: Chain, q: Array, state: State, held: Array, step: A
                 if step[source] > 0
                 else q[source] - chain.arm.lower[source]
             )
-        elif source >= n + POSE_ROWS:
+        elif source >= n + POSE_ROWS * len(chain.ends):
             room = state.residual[source - n]
             for j in range(n):
                 speed -= state.jacobian[source - n, j] * step[j]
@@ -145,37 +145,41 @@ def polish(
 ) -> None:
     """Move from each start to a local minimum. A row of `ends` has the variables, the cost and the error.
 
-    There is a row for each start, and one target. Or, if `first`, there is a row for each target, with the
+    A goal is as many of `targets` in a row as the chain has ends.
+    There is a row for each start, and one goal. Or, if `first`, there is a row for each goal, with the
     first minimum that is found, or else with the end that came nearest. The cost is infinite off the target.
     Starts and ends are taken into the `window`. The clearances join the working set as they are violated.
     """
-    n, given = ends.shape[1] - 2, starts.shape[1]
+    n, given, links = ends.shape[1] - 2, starts.shape[1], len(chain.ends)
+    fewest, most = TARGET_ROWS * links, TARGET_ROWS * links + _MAX_CONTACTS
     state = State(
         np.zeros((len(chain.arm.frames) + 1, 3, 4)),
-        np.zeros(MAX_ROWS, np.int64),
-        np.zeros(MAX_ROWS),
-        np.zeros((MAX_ROWS, n)),
-        np.zeros((MAX_ROWS, LEVER_LENGTH)),
-        np.zeros((3, 4)),
+        np.zeros(most, np.int64),
+        np.zeros(most),
+        np.zeros((most, n)),
+        np.zeros((most, LEVER_LENGTH)),
+        np.zeros((links, 3, 4)),
     )
-    scratch = Scratch(np.zeros(n + MAX_ROWS), np.zeros((n, n + 1)), np.zeros((4, n + 1)))
+    scratch = Scratch(np.zeros(n + most), np.zeros((n, n + 1)), np.zeros((4, n + 1)))
     start, q = np.zeros(n), np.zeros(n)
-    for goal in range(len(targets)):
-        for i in range(3):
-            for j in range(4):
-                state.target[i, j] = targets[goal, i, j]
+    for goal in range(len(targets) // links):
+        for end in range(links):
+            for i in range(3):
+                for j in range(4):
+                    state.targets[end, i, j] = targets[goal * links + end, i, j]
         for number in range(len(starts)):
             for j in range(n):
                 start[j] = nearest_in(window, j, starts[number, j]) if j < given else 0.0
-            state.working[0] = TARGET_ROWS
-            if chain.roll >= 0:
-                linearise(chain, obstacles, start, state)
-                take_up_roll(chain, start, state)
+            state.working[0] = fewest
+            for end in range(links):
+                if chain.ends[end, ROLL] >= 0:
+                    linearise(chain, obstacles, start, state)
+                    take_up_roll(chain, start, state, end)
             if chain.give.shape[1]:
                 linearise(chain, obstacles, start, state)
                 take_up_error(chain, start, state)
             reached = math.inf
-            for rows in range(TARGET_ROWS, MAX_ROWS):
+            for rows in range(fewest, most):
                 # From the start each time: from inside an obstacle, the way out may lead to its far side.
                 for j in range(n):
                     q[j] = start[j]

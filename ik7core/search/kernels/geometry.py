@@ -1,8 +1,8 @@
-"""The chain as the local solver sees it: where its axes are, and how they move a point.
+"""The robot as the local solver sees it: where its axes are, and how they move a point.
 
-The variables are the joint values, then the roll of a direction, and then the errors that a tolerance allows,
-each divided by its tolerance. The constraints are rows: six for the pose, one for each of a tolerance's two
-balls, and then one for each clearance of the working set.
+The variables are the joint values, then the roll of each direction, and then the errors that tolerances
+allow, each divided by its tolerance. The constraints are rows: six for each target's pose, then two for the
+balls of each target's tolerance, and then one for each clearance of the working set.
 """
 
 import math
@@ -13,6 +13,10 @@ from ik7core.runtime.compiling import kernel
 
 POSE_ROWS = 6
 TARGET_ROWS = 8
+"""For each target."""
+
+ROLL, ORIENTED, BALLS = range(3)
+"""The columns of `Chain.ends`."""
 
 
 class Arm(NamedTuple):
@@ -25,20 +29,21 @@ class Arm(NamedTuple):
     lower: Array
     upper: Array
     size: float
+    parents: Indices
 
 
 class Chain(NamedTuple):
-    """A robot and the `Rows` of a target. The limits of `arm` are those of all the variables."""
+    """A robot and the `Rows` of its targets. The limits of `arm` are those of all the variables.
+
+    After those of the axes, `arm` has a frame for each target.
+    """
 
     arm: Arm
-    roll: int
-    """The variable that is the roll of a direction, and the last axis. -1 if there is none."""
+    ends: Indices
+    """For each target: the variable that is its roll, or -1; whether its orientation counts; and for each of
+    its two balls the first variable and the one after the last."""
     give: Array
-    """Six rows, and orthogonal columns: the pose error that each of the last variables takes up."""
-    balls: Indices
-    """For each of the two balls, its first variable and the one after its last."""
-    orientation: float
-    """1 if the orientation counts, and 0 if it is free."""
+    """Six rows for each target, and orthogonal columns: the error that each of the last variables takes."""
     length: float
     """The unit in which distances are measured, so that they weigh like angles."""
     good_enough: float
@@ -49,24 +54,24 @@ class State(NamedTuple):
     """The constraints at one point, and their first derivatives."""
 
     poses: Array
-    """As `Robot.moving_frames`, and then the tip."""
+    """As `Robot.moving_frames`, and then each target's link."""
     working: Indices
-    """The number of rows and, from place `TARGET_ROWS` on, each row's clearance."""
+    """The number of rows and, past those of the targets, each row's clearance."""
     residual: Array
     jacobian: Array
     levers: Array
-    """What a row's second derivatives need. Row 0 has the tip's position and the error's quaternion."""
-    target: Array
+    """What a row's second derivatives need. Row t has target t's position and error quaternion."""
+    targets: Array
 
 
 @kernel
 def place_frames(arm: Arm, q: Array, poses: Array) -> None:
-    """Forward kinematics: the first three rows of `Robot.moving_frames`, and then of the tip's pose."""
+    """Forward kinematics: the first three rows of `Robot.moving_frames`, and then of each tip's pose."""
     frames = arm.frames
     for i in range(3):
         poses[0, i, i] = 1.0
     for k in range(len(frames)):
-        c, s, shift = 1.0, 0.0, 0.0
+        c, s, shift, parent = 1.0, 0.0, 0.0, poses[arm.parents[k]]
         if k < len(arm.joints):
             value = q[arm.joints[k]]
             c, s, shift = (
@@ -75,11 +80,11 @@ def place_frames(arm: Arm, q: Array, poses: Array) -> None:
                 arm.slides[k] * value,
             )
         for i in range(3):
-            a, b, d = poses[k, i, 0], poses[k, i, 1], poses[k, i, 2]
+            a, b, d = parent[i, 0], parent[i, 1], parent[i, 2]
             x = a * frames[k, 0, 0] + b * frames[k, 1, 0] + d * frames[k, 2, 0]
             y = a * frames[k, 0, 1] + b * frames[k, 1, 1] + d * frames[k, 2, 1]
             z = a * frames[k, 0, 2] + b * frames[k, 1, 2] + d * frames[k, 2, 2]
-            origin = a * frames[k, 0, 3] + b * frames[k, 1, 3] + d * frames[k, 2, 3] + poses[k, i, 3]
+            origin = a * frames[k, 0, 3] + b * frames[k, 1, 3] + d * frames[k, 2, 3] + parent[i, 3]
             poses[k + 1, i, 0], poses[k + 1, i, 1] = c * x + s * y, c * y - s * x
             poses[k + 1, i, 2], poses[k + 1, i, 3] = z, origin + shift * z
 
@@ -109,7 +114,7 @@ def velocity(chain: Chain, poses: Array, axis: int, point: Array) -> tuple[float
 
 @kernel
 def subtract_pair(chain: Chain, hessian: Array, first: int, second: int, value: float) -> None:
-    """Take a second derivative by two axes, with first <= second, from the Hessian of their joints."""
+    """Take a second derivative by two axes from the Hessian of their joints."""
     i, j = chain.arm.joints[first], chain.arm.joints[second]
     hessian[i, j] -= value
     if first != second:

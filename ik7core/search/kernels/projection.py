@@ -49,7 +49,8 @@ def rotate_into(triangle: Array, row: Array, n: int) -> None:
 @kernel
 def counts(state: State, held: Array, row: int) -> bool:
     """Whether a row is an equation now."""
-    return bool(row < POSE_ROWS or state.residual[row] < 0 or held[state.jacobian.shape[1] + row] > 0)
+    is_pose = row < POSE_ROWS * len(state.targets)
+    return bool(is_pose or state.residual[row] < 0 or held[state.jacobian.shape[1] + row] > 0)
 
 
 @kernel

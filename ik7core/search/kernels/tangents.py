@@ -45,7 +45,7 @@ def tangent_space(state: State, held: Array, gradient: Array, basis: Array, mult
         # The pose's rows come first, so that a limit that they imply is left out.
         source = (turn + n) % total
         multipliers[source] = 0.0
-        if rank < n and (held[source] or n <= source < n + POSE_ROWS):
+        if rank < n and (held[source] or n <= source < n + POSE_ROWS * len(state.targets)):
             for j in range(n):
                 basis[rank, j] = state.jacobian[source - n, j] if source >= n else 1.0 * (j == source)
             length = orthogonalise(basis, rank, basis[rank], shares[rank])

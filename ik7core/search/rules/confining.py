@@ -47,8 +47,9 @@ class Confining:
     def __init__(self, record: Record, enforcement: Enforcement) -> None:
         self._record, self._problem, self._enforcement = record, record.problem, enforcement
         self._has_ranges = "ranges" in record.plan.relaxation.capabilities
-        target = record.problem.target
-        self._loose = not target.held_axes or target.tolerance.angle > _LOOSE
+        targets = [target for _, target in record.problem.chains]
+        self._loose = any(not target.held_axes or target.tolerance.angle > _LOOSE for target in targets)
+        self._joint_share = 1 if any(target.held_axes for target in targets) else _JOINT_SHARE
         # Each ball in a true shape has its own sides, which pays only where the solutions are many.
         self._by_sides = self._has_ranges and (self._loose or not record.problem.clearances.shapes)
         self._bases: dict[int, tuple[Array, list[Turn]]] = {}
@@ -106,11 +107,8 @@ class Confining:
 
     def _split(self, region: Region, attempt: Attempt, by_frame: dict[int, float]) -> Remedy | None:
         """Split the turn, or else the joint, that most blurs the links on which obstacles press."""
-        box, turns, target = region.box, list[Turn](), self._problem.target
-        values, blurs = (
-            [box.nearest(attempt.values)],
-            [attempt.blurs * (1 if target.held_axes else _JOINT_SHARE)],
-        )
+        box, turns = region.box, list[Turn]()
+        values, blurs = [box.nearest(attempt.values)], [attempt.blurs * self._joint_share]
         for joints, pressure in by_frame.items() if self._has_ranges and self._loose else ():
             if pressure and (mean := attempt.mean_pose(joints)) is not None:
                 basis, own_turns = self._basis(joints, attempt)

@@ -9,6 +9,7 @@ from ik7core.interfaces.relaxation import Region
 from ik7core.model.arrays import Array
 from ik7core.model.coordinates import Place
 from ik7core.model.problem import Problem
+from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
 from ik7core.model.scene.clearances import Ball
 from ik7core.search.node import Node, Remedy
@@ -24,6 +25,8 @@ def by_sides(problem: Problem, region: Region, row: int, body: Ball, frames: Arr
     if (solid := clearances.solid(row)) is None or not solid[solids.HALF : solids.DISC].any():
         return None
     joints, (center, radius, *_) = int(clearances.joints[row]), clearances.stand_in(row, body)
+    if not (loops := problem.loops_through(joints)):
+        return None
     axes, half = solid[: solids.CENTER].reshape(3, 3), solid[solids.HALF : solids.DISC].copy()
     middle = axes @ solid[solids.CENTER : solids.HALF]
     own = axes @ frames[joints, :3] @ (*center, 1.0) - middle
@@ -33,7 +36,9 @@ def by_sides(problem: Problem, region: Region, row: int, body: Ball, frames: Arr
     # What is left must overlap by more than an answer may.
     half[nearest] += radius - 3 * problem.overlap
     side = np.sign(own[nearest]) or 1
-    aims, tether, beyond = axes @ problem.target.matrix[:3, 3], _tether(problem, joints, center), []
+    chain, target = problem.chains[loops[0]]
+    tether = _tether(chain, chain.passes.index(joints), center) + target.tolerance.distance
+    aims, tether, beyond = axes @ target.matrix[:3, 3], tether + 1e-6 * (1 + problem.size), []
     for axis, sign in (
         (nearest, side),
         *((axis, sign) for axis in across for sign in (1, -1)),
@@ -57,16 +62,17 @@ def by_sides(problem: Problem, region: Region, row: int, body: Ball, frames: Arr
             )
             beyond.append(replace(outside, balls=tuple(balls)))
     evidence = {"method": "inside", "clearance": row, "directions": axes} | ({"body": body} if body else {})
+    evidence |= problem.naming(loops[0])
     return Remedy(beyond, empty=[Node(region, math.inf, evidence.copy)])
 
 
-def _tether(problem: Problem, joints: int, center: tuple[float, ...]) -> float:
-    """A distance from the target, in metres, that a point on a moving frame never passes."""
-    robot, axes = problem.robot, problem.robot.axes
+def _tether(robot: Robot, joints: int, center: tuple[float, ...]) -> float:
+    """A distance from a chain's tip, in metres, that a point on one of its moving frames never passes."""
+    axes = robot.axes
     furthest = np.where(robot.periodic, 0.0, np.maximum(-robot.lower, robot.upper))[axes.joints]
     links = (
         np.linalg.norm(robot.frames[joints + 1 :, :3, 3], axis=1).sum()
         + (np.abs(axes.slides) * furthest)[joints:].sum()
     )
     first = math.dist(center, robot.frames[joints, :3, 3])
-    return float(first + links + problem.target.tolerance.distance) + 1e-6 * (1 + problem.size)
+    return float(first + links)

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Unpack, overload
 
-from numpy.typing import ArrayLike
-
 from ik7core.checker import KNOWN_METHODS
 from ik7core.errors import InputError, as_typed
 from ik7core.model.arrays import Array
+from ik7core.model.joint_values import JointValues
 from ik7core.model.problem import Problem, Settings
+from ik7core.model.several import refuse_several
 from ik7core.pipeline.choice import Parts
 from ik7core.pipeline.options import Options, takes_options
 from ik7core.pipeline.pipeline import RobotSource, prepare
@@ -90,19 +90,24 @@ class AllSolutions(Sequence[Solution]):
             "complete": self.complete,
             "checkable": self.checkable,
             "distance": self.distance,
-            "solutions": [{key: each[key] for key in _SOLUTION_KEYS} for each in map(Solution.to_json, self)],
+            "solutions": [_json_of(solution) for solution in self],
             **{key: best[key] for key in (*_SHARED_KEYS, *self.best.parts)},
             "seconds": self.seconds,
             "notes": list(self.notes),
         }
 
 
+def _json_of(solution: Solution) -> dict[str, Any]:
+    values = solution.to_json()
+    return {key: values[key] for key in _SOLUTION_KEYS} | {"labels": solution.labels}
+
+
 @takes_options()
 def solve_all(
     robot: RobotSource,
     target: Any,
-    preferred: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    preferred: JointValues | None = None,
+    weights: JointValues | None = None,
     **options: Unpack[Options],
 ) -> AllSolutions:
     """Every isolated solution within the limits and clear of the scene, and a proof that there is no other.
@@ -121,6 +126,7 @@ def all_solutions(pipeline: Parts, problem: Problem, settings: Settings) -> AllS
     """As `solve_all`, for values that are already made."""
     if settings.lever is not None:
         raise InputError("All solutions and the nearest pose are two questions. Ask for one of them.")
+    refuse_several(problem.target, as_typed("`solve_all`", "--all"))
     started = clock()
     best = pipeline.solve_problem(problem, settings)
     if best.q is None:

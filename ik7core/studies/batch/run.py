@@ -16,6 +16,7 @@ from ik7core.errors import IK7Warning, InputError, as_typed
 from ik7core.formats.output_files import as_path, check_writable
 from ik7core.formats.units import AngleUnit, LengthUnit, UnitSystem, chosen
 from ik7core.model.robot import Robot
+from ik7core.model.tree import one_chain
 from ik7core.parts.registry import installed
 from ik7core.pipeline.options import Options
 from ik7core.pipeline.pipeline import RobotSource, prepare
@@ -49,6 +50,7 @@ class Run:
         **options: Unpack[Options],
     ) -> None:
         self.prepared, self._output = prepare(robot, *goal, **options), as_path(output, "The output")
+        one_chain(self.prepared.robot, "A run that writes its results to a file")
         self._overwrite, self._overwriting = overwrite, as_typed("`overwrite=True`", "--overwrite")
         self._folder = None if certificates is None else as_path(certificates, "The certificates' folder")
         self._progress, file = progress or (lambda _: None), robot_file or robot

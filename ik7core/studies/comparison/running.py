@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from typing import Any, Unpack
 
-from numpy.typing import ArrayLike
-
 from ik7core.errors import InputError
 from ik7core.interfaces.kinematics import Kinematics
+from ik7core.model.joint_values import JointValues
 from ik7core.model.target import Target, as_targets
 from ik7core.pipeline.options import Options, takes_options
 from ik7core.pipeline.pipeline import Pipeline, RobotSource, prepare
@@ -26,8 +25,8 @@ def compare(
     robot: RobotSource,
     targets: Iterable[Any],
     pipelines: Iterable[str] | Mapping[str, Pipeline],
-    preferred: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
+    preferred: JointValues | None = None,
+    weights: JointValues | None = None,
     *,
     kinematics: str | Kinematics | None = None,
     part_options: Mapping[str, Mapping[str, Any]] | None = None,

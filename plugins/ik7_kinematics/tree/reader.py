@@ -3,12 +3,13 @@
 import warnings
 from abc import abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ik7_kinematics.chain import Chain
 from ik7_kinematics.tree.branches import Branches
-from ik7_kinematics.tree.couplings import held_joints, soft_limits, with_leaders_on_chain
+from ik7_kinematics.tree.couplings import first_leader, held_joints, soft_limits, with_leaders_on_chain
 from ik7_kinematics.tree.links import Step, Tree
 from ik7_kinematics.tree.shapes import LazyShapes
 from ik7_kinematics.tree.tips import only_tip
@@ -58,6 +59,14 @@ class TreeKinematics(Kinematics):
             speeds={joint.name: joint.speed for joint, _ in steps if joint.has_axis and joint.speed},
             collision_shapes=shapes,
         )
+
+    def leaders(self, path: Path) -> dict[str, str]:
+        """For each mimic joint, the independent joint that drives it."""
+        tree, leaders = self.read_tree(path), {}
+        for name, joint in tree.joints.items():
+            with suppress(InputError):  # A flaw off the chains is no reason to refuse them.
+                leaders[name] = first_leader(tree, joint).leader
+        return leaders
 
     def prismatic_joints(self, path: Path) -> set[str]:
         """The joints whose locked values are lengths."""

@@ -4,7 +4,7 @@ import re
 
 from ik7_relaxations.half_angle.blocks import LimitBlocks
 from ik7_relaxations.half_angle.cliques import Run
-from ik7_relaxations.half_angle.cuts import Cut, Level, Shape, levels_of
+from ik7_relaxations.half_angle.cuts import Cut, Level, Shape, joined_levels, levels_of
 from ik7core import InputError, Relaxation
 from ik7core.plugin import Elements, Equations, Hierarchy, Monomial, Problem, imported_later
 
@@ -34,6 +34,7 @@ class HalfAngle(Relaxation):
             "true-shapes",
             "leeway",
             "ranges",
+            "several",
         }
     )
 
@@ -45,8 +46,10 @@ class HalfAngle(Relaxation):
         self._limit_blocks = limit_blocks
 
     def objection(self, problem: Problem) -> str | None:
-        places = len(problem.loop.owners)
-        if any(start >= places or length > places for start, length, _ in self._cuts):
+        if self._cuts and problem.several:
+            return "chosen cuts are for one loop, and each of several targets has its own"
+        places = len(problem.loops.owners)
+        if any(cut.start >= places or cut.length > places for cut in self._cuts):
             return f"its loop has only {places} places to cut at"
         if self._plan(problem)[2] is None:
             return "a term of the objective has one joint twice, or joints that are far apart on the chain"
@@ -58,17 +61,21 @@ class HalfAngle(Relaxation):
         return hierarchy
 
     def _plan(self, problem: Problem) -> tuple[Shape, tuple[Run, ...], tuple[Level, ...] | None]:
-        loop = problem.loop
+        loops = problem.loops
         terms = tuple(problem.objective.periodic.terms)
-        return problem.reuse[_plan](loop.owners, loop.elements(problem.box), terms, self._cuts)
+        return problem.reuse[_plan](loops.owners, loops.spans, loops.elements(problem.box), terms, self._cuts)
 
 
 def _plan(
-    owners: Run, elements: Elements, terms: tuple[Monomial, ...], cuts: Level
+    owners: Run, spans: tuple[range, ...], elements: Elements, terms: tuple[Monomial, ...], cuts: Level
 ) -> tuple[Shape, tuple[Run, ...], tuple[Level, ...] | None]:
     """The loop's shape, the joints of each term of the objective that has several, and the levels."""
     turning = tuple(len(item.motion) == 2 and not item.motion[:, 4:].any() for item in elements.items)
-    shape = Shape(owners, tuple(len(item.motion) for item in elements.items), turning)
+    shape = Shape(owners, tuple(len(item.motion) for item in elements.items), turning, spans)
     supports = tuple(sorted({tuple(variable // 2 for variable in term) for term in terms if len(term) > 1}))
     twice = any(len(set(support)) < len(support) for support in supports)
-    return shape, supports, None if twice else levels_of(shape, supports, cuts)
+    if twice or not elements.parts:
+        return shape, supports, None if twice else levels_of(shape, supports, cuts)
+    # A joint that moves no target is in no cut, and a term of the objective may join two loops.
+    shape = shape._replace(loose=(*supports, *((joint,) for joint in range(len(elements.centres)))))
+    return shape, supports, joined_levels(shape)

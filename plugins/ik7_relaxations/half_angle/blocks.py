@@ -27,6 +27,8 @@ class Block(NamedTuple):
             return {"over": self.over, "factors": []}
         element, number = self.limit
         factor = elements.items[element].limits[number].factor
+        if "slack" in factor and elements.parts:
+            factor = {"element": element, **factor}
         return {"over": self.over, "factors": [factor if len(factor) > 1 else {"joint": element, **factor}]}
 
 

@@ -5,7 +5,7 @@ words of the places between the two and also, going the other way round the loop
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -13,11 +13,14 @@ import numpy as np
 
 from ik7_relaxations.half_angle.cliques import Cliques, Run, monomials, run_of
 from ik7_relaxations.half_angle.lifting import CONJUGATE, lifted, lifted_words
+from ik7_relaxations.half_angle.ways import Way, ways_between
 from ik7core.plugin import Array, Element, Elements, Indices, Memory, Problem, Range, Region, transforms
 
 _NEGLIGIBLE = 1e-12
 _ROUNDING = 1e-13
 _MOST_IDLE = 3
+_LOOSE_RUN = 5
+"""With several loops, a run about this long can get a clique of its own."""
 _MOST_KNOWN = 2000
 
 
@@ -46,65 +49,65 @@ class _Condition(NamedTuple):
 
 
 class Paths:
-    """The clearances and ranges of one problem, each along the arm and round by the target."""
+    """The clearances and ranges of one problem, each along the robot and round by the targets."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._known: dict[tuple[object, Elements, Cliques], list[Clearance]] = {}
+        self._known: dict[tuple[object, Elements, Cliques], list[list[Clearance]]] = {}
+        self._ways: dict[tuple[int, int], list[Way]] = {}
         self._memory = Memory()
 
-    def polynomials(self, region: Region, elements: Elements, cliques: Cliques) -> list[Clearance]:
-        """Those of a region. The regions of a search differ in few, so each is worked out only once."""
+    def polynomials(self, region: Region, elements: Elements, cliques: Cliques) -> list[list[Clearance]]:
+        """For each condition of a region, those of its short ways.
+
+        The regions of a search differ in few, so each is worked out only once.
+        """
         polynomials, items = [], list[Range | tuple[int, tuple[float, ...]]]()
         items += *((row, ()) for row in region.clearances), *region.balls, *region.ranges
         for item in items:
             if (key := (item, elements, cliques)) not in self._known:
                 conditions = self._of_range(item) if isinstance(item, Range) else [self._of_clearance(*item)]
-                self._known[key] = [
-                    side for each in conditions for side in self._sides(each, elements, cliques)
-                ]
+                self._known[key] = [self._sides(each, elements, cliques) for each in conditions]
             polynomials += self._known[key]
         if len(self._known) > _MOST_KNOWN:
             self._known = {}
         return polynomials
 
-    def words(
-        self, elements: Elements, start: int, end: int, side: str, forms: Array
-    ) -> tuple[list[int], Array]:
-        """The elements on one way between two frames, and for each form and each word, form · T."""
-        owners = self._problem.loop.owners
-        places: Sequence[int] = range(start, end)
-        if side == "target":
-            places = (*reversed(range(start)), *reversed(range(end, len(owners))))
-            forms = forms if start else forms @ self._links["target"][-1]
-        count = len(forms)
-        for place in places:
-            forms = (
-                forms
-                @ self._memory[self._step](
-                    elements.items[owners[place]], elements.motions[place].tobytes(), side, place
-                )
-            ).reshape(-1, 5)
-        return [owners[place] for place in places], forms.reshape(count, -1, 5)
+    def ways(self, start: int, end: int) -> list[Way]:
+        """As `ways_between`."""
+        if (start, end) not in self._ways:
+            self._ways[start, end] = ways_between(self._problem, start, end)
+        return self._ways[start, end]
 
-    def _step(self, element: Element, rows: bytes, side: str, place: int) -> Array:
+    def words(self, elements: Elements, way: Way, forms: Array) -> tuple[list[int], Array]:
+        """The elements on a way between two frames, and for each form and each word, form · T."""
+        owners, count = self._problem.loops.owners, len(forms)
+        for place, inverted in way.steps:
+            if place < 0:
+                forms = forms @ self._memory[self._link](place, inverted)
+            else:
+                element, rows = elements.items[owners[place]], elements.motions[place].tobytes()
+                forms = (forms @ self._memory[self._step](element, rows, place, inverted)).reshape(-1, 5)
+        return [owners[place] for place in way.places], forms.reshape(count, -1, 5)
+
+    def _step(self, element: Element, rows: bytes, place: int, inverted: bool) -> Array:
         """Its matrices for the element's words, side by side."""
-        motion, link = np.frombuffer(rows).reshape(8, 8)[: len(element.weights)], self._links[side][place]
-        words = link @ lifted_words(motion) if side == "base" else lifted_words(motion * CONJUGATE) @ link
+        motion = np.frombuffer(rows).reshape(8, 8)[: len(element.weights)]
+        link = self._memory[self._link](place, inverted)
+        words = lifted_words(motion * CONJUGATE) @ link if inverted else link @ lifted_words(motion)
         return words.transpose(1, 0, 2).reshape(5, -1)
+
+    def _link(self, place: int, inverted: bool) -> Array:
+        return lifted(transforms.inverse(self._links[place]) if inverted else self._links[place])
 
     def _sides(self, condition: _Condition, elements: Elements, cliques: Cliques) -> list[Clearance]:
         # A longer way fits no clique, even without the few joints on which the condition does not depend.
-        longest, along, sides = (
-            max(map(len, cliques.runs)),
-            condition.end - condition.start,
-            list[Clearance](),
-        )
-        for length, side in sorted([(along, "base"), (len(self._problem.loop.owners) - along, "target")]):
-            if length <= longest + (1 if any(cliques.holding(known.run) for known in sides) else _MOST_IDLE):
-                owners, forms = self.words(elements, condition.start, condition.end, side, condition.forms)
+        longest, sides = max(*map(len, cliques.runs), _LOOSE_RUN * self._problem.several), list[Clearance]()
+        for way in self.ways(condition.start, condition.end):
+            if len(way.places) <= longest + (1 if any(cliques.holding(s.run) for s in sides) else _MOST_IDLE):
+                owners, forms = self.words(elements, way, condition.forms)
                 words = np.einsum("kwi,ki->w", forms, condition.points)
-                named = condition.factor | {"side": side}
+                named = condition.factor | {"side": way.side}
                 sides.append(_trimmed(named, condition.rounding, owners, words, elements, cliques))
         # A body that cannot move and just touches would otherwise give a block of pure rounding.
         return (
@@ -112,16 +115,15 @@ class Paths:
         )
 
     @cached_property
-    def _links(self) -> dict[str, list[Array]]:
-        """The link that leads to each place, and the way back from each and, last, from the base."""
-        problem = self._problem
-        frames = problem.robot.frames
-        links = [*frames[:-1], *problem.loop.closing_links]
-        back = [links[-1], *links[1:-1], links[-1] @ transforms.inverse(frames[0])]
-        return {
-            "base": list(map(lifted, links)),
-            "target": [lifted(transforms.inverse(link)) for link in back],
-        }
+    def _links(self) -> dict[int, Array]:
+        """The link that leads to each place of a `Way`."""
+        robot, loops = self._problem.robot, self._problem.loops
+        links = dict(enumerate(robot.frames[: len(robot.axes.joints)]))
+        for number, (loop, span) in enumerate(zip(loops.parts, loops.spans, strict=True)):
+            *further, last = loop.closing_links
+            links.update(zip(span[len(loop.robot.axes.joints) :], further, strict=True))
+            links[-1 - number] = last @ transforms.inverse(loop.robot.frames[0])
+        return links
 
     def _of_range(self, own: Range) -> Iterator[_Condition]:
         for part, weights in own.inequalities():

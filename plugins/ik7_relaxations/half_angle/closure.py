@@ -18,23 +18,28 @@ An arc of up to five places is a product of at most 14 factors, each right to ab
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """A loop's links, as yet without the target."""
+    """The links of some loops, as yet without their targets."""
 
-    motions: Array
-    """The dual quaternion of the link after each place, and then that of the base's frame."""
-    closing: int
-    """The place whose link takes the target."""
+    motions: tuple[Array, ...]
+    """For each loop, the dual quaternion of the link after each place up to its last, then the base's."""
+    closing: tuple[int, ...]
+    """For each loop, the place whose link takes the target."""
     unit: float
     """The unit of length in the equalities: a power of two, so that it rounds nothing."""
 
 
-def links_of(robot: Robot, form: Form, slack: bool) -> Links:
-    further = [np.eye(4)] * int(slack + np.count_nonzero(form.tolerance.box))
-    frames = [*form.frames(robot.frames, free=False)[1:], *further, robot.frames[0]]
-    length = max(0.0, robot.size - math.hypot(*robot.frames[0, :3, 3])) + form.tolerance.distance
-    # Where all axes meet, only rounding is left of the length.
-    unit = 2.0 ** round(math.log2((length if length > 1e-9 * (1 + robot.size) else 1.0) / 2))
-    return Links(np.array(list(map(transforms.dual_quaternion, frames))), len(robot.frames) - 2 + slack, unit)
+def links_of(*loops: tuple[Robot, Form, bool, int]) -> Links:
+    """Each loop is given as its chain, its target's form, whether it has a slack, and its first place."""
+    motions, closing, units = [], [], []
+    for robot, form, slack, first in loops:
+        further = [np.eye(4)] * int(slack + np.count_nonzero(form.tolerance.box))
+        frames = [*[np.eye(4)] * first, *form.frames(robot.frames, free=False)[1:], *further, robot.frames[0]]
+        motions.append(np.array(list(map(transforms.dual_quaternion, frames))))
+        closing.append(first + len(robot.frames) - 2 + slack)
+        length = max(0.0, robot.size - math.hypot(*robot.frames[0, :3, 3])) + form.tolerance.distance
+        # Where all axes meet, only rounding is left of the length.
+        units.append(2.0 ** round(math.log2((length if length > 1e-9 * (1 + robot.size) else 1.0) / 2)))
+    return Links(tuple(motions), tuple(closing), max(units))
 
 
 def equality_errors(problem: Problem, layout: Layout, unit: float) -> Array:

@@ -15,7 +15,7 @@ _WORTH_BRIDGING = 11
 
 
 class Shape(NamedTuple):
-    """All about a loop that decides which moments and equalities it has. It holds no robot's numbers."""
+    """All about some loops that decides their moments and equalities. It holds no robot's numbers."""
 
     owners: Run
     """The element of each place."""
@@ -23,15 +23,25 @@ class Shape(NamedTuple):
     """The length of each element's x."""
     turning: tuple[bool, ...]
     """Whether each element is a turn about z and nothing else."""
+    spans: tuple[range, ...]
+    """The places of each loop."""
+    loose: tuple[Run, ...] = ()
+    """Runs that need a clique whatever the cuts, such as the joints between bodies on two arms."""
+
+    def of_loop(self, loop: int) -> "Shape":
+        """One loop alone. Its elements keep their numbers."""
+        span = self.spans[loop]
+        return Shape(self.owners[span.start : span.stop], self.sizes, self.turning, (range(len(span)),))
 
     def bridged(self, count: int) -> "Shape":
         """With the elements of so many bridges, and their places as in `Loop.elements`."""
         owners = [len(self.sizes) + bridge for bridge in range(count) for _ in range(2)]
-        return Shape((*self.owners, *owners), self.sizes + (8,) * count, self.turning + (False,) * count)
+        sizes, turning = self.sizes + (8,) * count, self.turning + (False,) * count
+        return self._replace(owners=(*self.owners, *owners), sizes=sizes, turning=turning)
 
 
 class Cut(NamedTuple):
-    """The loop split into the arc of `length` places from `start`, and the arc of all the others.
+    """A loop split into the arc of `length` places from its own number `start`, and the arc of the others.
 
     A *bridge* is a further element that stands for the product of the loop's first places. With bridges, a
     long first arc falls into short ones, so the SDP grows linearly with the chain. It is a little looser.
@@ -41,28 +51,42 @@ class Cut(NamedTuple):
     length: int
     bridges: tuple[int, ...] = ()
     """For a cut that starts at 0: how many places each bridge spans, in rising order."""
+    loop: int = 0
 
-    def equations(self, places: int) -> list[tuple[Run, Run]]:
-        """Pairs of arcs whose product is the identity: one that defines each bridge, and then the cut."""
-        order, pairs = tuple((self.start + i) % places for i in range(places)), []
+    def equations(self, span: range, first_bridge: int) -> list[tuple[Run, Run]]:
+        """Pairs of arcs whose product is the identity: one that defines each bridge, and then the cut.
+
+        `span` has the loop's places, and those of its bridges start at `first_bridge`.
+        """
+        order, pairs = (*span[self.start :], *span[: self.start]), []
         before: Run = ()
         for number, (first, end) in enumerate(pairwise((0, *self.bridges, self.length))):
-            bridge = places + 2 * number
+            bridge = first_bridge + 2 * number
             pairs.append(((*before, *order[first:end]), order[end:] if end == self.length else (bridge + 1,)))
             before = (bridge,)
         return pairs
 
 
 Level = tuple[Cut, ...]
-"""Only its first cut may have bridges."""
+"""Only the first cut of each loop may have bridges, and those cuts come in the loops' order."""
+
+
+def equations_of(shape: Shape, level: Level) -> tuple[Shape, list[tuple[Cut, tuple[Run, Run]]]]:
+    """The shape with a level's bridges, and each of its `Cut.equations` with its cut."""
+    equations, bridges = [], 0
+    for cut in level:
+        equations += [
+            (cut, pair) for pair in cut.equations(shape.spans[cut.loop], len(shape.owners) + 2 * bridges)
+        ]
+        bridges += len(cut.bridges)
+    return shape.bridged(bridges), equations
 
 
 def cliques_of(shape: Shape, level: Level) -> Cliques:
     """A clique for each arc that is part of no earlier one, with the cuts' first arcs first."""
-    sides = zip(*(pair for cut in level for pair in cut.equations(len(shape.owners))), strict=True)
-    owners, sizes, _ = shape.bridged(len(level[0].bridges))
-    cliques = Cliques(sizes, ())
-    for run in (run_of(owners[place] for place in arc) for arcs in sides for arc in arcs):
+    (owners, sizes, *_), equations = equations_of(shape, level)
+    sides, cliques = zip(*(pair for _, pair in equations), strict=True), Cliques(sizes, ())
+    for run in (*(run_of(owners[place] for place in arc) for arcs in sides for arc in arcs), *shape.loose):
         if not cliques.holding(run):
             cliques = Cliques(sizes, (*cliques.runs, run))
     return cliques
@@ -78,7 +102,7 @@ def levels_of(shape: Shape, supports: tuple[Run, ...], chosen: Level = ()) -> tu
     cuts, places = chosen or _usual_cuts(shape), len(shape.owners)
     # Terms that span the usual cuts may still fit once all cuts are moved along the loop.
     for shift in range(1 if chosen else places):
-        moved = tuple(Cut((start + shift) % places, length) for start, length, _ in cuts)
+        moved = tuple(Cut((start + shift) % places, length) for start, length, *_ in cuts)
         levels = [moved[: count + 1] for count in range(len(moved))]
         if fitting := [level for level in levels if all(map(cliques_of(shape, level).holding, supports))]:
             # Each body of a scene is within one arc of the first usual cut, so the last level must have it.
@@ -87,6 +111,24 @@ def levels_of(shape: Shape, supports: tuple[Run, ...], chosen: Level = ()) -> tu
             fitting[:0] = [] if chosen else _bridged(shape, supports)
             return tuple(level for level in fitting if _side(shape, level) <= LARGEST_SIDE)
     return None
+
+
+@lru_cache(maxsize=64)
+def joined_levels(shape: Shape) -> tuple[Level, ...]:
+    """For several loops: level k has that of each loop, or its last. Empty if one is too long."""
+    own = [_own_levels(shape, loop) for loop in range(len(shape.spans))]
+    return tuple(
+        tuple(
+            cut._replace(loop=loop)
+            for loop, levels in enumerate(own)
+            for cut in levels[min(k, len(levels) - 1)]
+        )
+        for k in range(max(map(len, own)) if all(own) else 0)
+    )
+
+
+def _own_levels(shape: Shape, loop: int) -> tuple[Level, ...]:
+    return levels_of(shape.of_loop(loop), ()) or ()
 
 
 def _side(shape: Shape, level: Level) -> int:

@@ -7,14 +7,14 @@ from ik7_relaxations.half_angle.closure import links_of
 from ik7_relaxations.half_angle.cuts import Level, Shape
 from ik7_relaxations.half_angle.layout import layout_of
 from ik7_relaxations.half_angle.relaxed import HalfAngleRelaxed
-from ik7_relaxations.half_angle.scene_cuts import with_scene_cuts
+from ik7_relaxations.half_angle.scene_cuts import with_loose_runs, with_scene_cuts
 from ik7_relaxations.half_angle.template import Template
 from ik7core import UnsupportedError
 from ik7core.plugin import Hierarchy, Problem, Region, Relaxed, as_typed
 
 
 class Levels(Hierarchy):
-    """Level k has the first k cuts of the loop."""
+    """Level k has the first k cuts of each loop."""
 
     def __init__(
         self,
@@ -25,7 +25,10 @@ class Levels(Hierarchy):
         limit_blocks: LimitBlocks,
     ) -> None:
         self._problem, self._shape, self._supports, self._cuts = problem, shape, supports, cuts
-        self._links = problem.reuse[links_of](problem.robot, problem.target.form, bool(problem.loop.slack))
+        loops = zip(problem.loops.parts, shape.spans, strict=True)
+        self._links = problem.reuse[links_of](
+            *[(loop.robot, loop.target.form, bool(loop.slack), span.start) for loop, span in loops]
+        )
         self._paths, self._limit_blocks = Paths(problem) if problem.clearances else None, limit_blocks
         self.levels = range(1, len(cuts) + 1)
         if not cuts:
@@ -43,9 +46,12 @@ class Levels(Hierarchy):
             raise UnsupportedError(f"For this problem 'half-angle' has the levels 1 to {len(self.levels)}.")
         problem, cuts = self._problem, self._cuts[level - 1]
         cuts = with_scene_cuts(self._shape, cuts, problem, region) if self._paths else cuts
-        layout, elements = (
-            layout_of(self._shape, cuts, self._supports),
-            problem.loop.elements(region.box, cuts[0].bridges),
-        )
+        layout = layout_of(self._shape, cuts, self._supports)
+        elements = problem.loops.bridged(region.box, layout.bridges)
+        if self._paths and problem.several:
+            polynomials = self._paths.polynomials(region, elements, layout.cliques)
+            layout = layout_of(
+                with_loose_runs(self._shape, layout.cliques, polynomials), cuts, self._supports
+            )
         template = problem.reuse[Template](layout, elements, self._links, self._limit_blocks, problem.reuse)
         return HalfAngleRelaxed(problem, template, self._paths, region)

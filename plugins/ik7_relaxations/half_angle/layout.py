@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ik7_relaxations.half_angle.cliques import Cliques, Run, Terms, monomials, run_of
-from ik7_relaxations.half_angle.cuts import Cut, Level, Shape, cliques_of
+from ik7_relaxations.half_angle.cuts import Cut, Level, Shape, cliques_of, equations_of
 from ik7core.plugin import Array, Indices
 
 # Two of the 36 products of a dual quaternion's entries follow from its being a unit.
@@ -63,6 +63,14 @@ class Layout:
     supports: dict[Run, slice]
     """The rows of the readout for no element, for each one alone, and for each term of the objective."""
     readout: Terms
+    loops: list[int]
+    """The loop of each of `rows`."""
+
+    @cached_property
+    def bridges(self) -> list[tuple[int, ...]]:
+        """Those of each loop."""
+        loops = range(max(self.loops) + 1)
+        return [next(cut.bridges for cut in self.level if cut.loop == loop) for loop in loops]
 
     @cached_property
     def lengths(self) -> Indices:
@@ -83,15 +91,14 @@ class Layout:
 
 @lru_cache(maxsize=64)
 def layout_of(shape: Shape, level: Level, supports: tuple[Run, ...]) -> Layout:
-    cliques, places = cliques_of(shape, level), len(shape.owners)
+    cliques, (shape, pairs) = cliques_of(shape, level), equations_of(shape, level)
     products: list[tuple[int, int]] = []
-    equations, arcs, shape = [], [], shape.bridged(len(level[0].bridges))
-    for number, cut in enumerate(level):
-        for pair in cut.equations(places):
-            own = _products(shape, places, cut, level[:number])
-            equations.append(slice(len(products), len(products) + len(own)))
-            products += own
-            arcs += [_arc(shape, cliques, arc) for arc in pair]
+    equations, arcs = [], []
+    for cut, pair in pairs:
+        own = _products(shape, cut, level)
+        equations.append(slice(len(products), len(products) + len(own)))
+        products += own
+        arcs += [_arc(shape, cliques, arc) for arc in pair]
 
     parts, signs, row = [], [], len(products)
     for a, b, shared in _overlaps(cliques):
@@ -111,9 +118,8 @@ def layout_of(shape: Shape, level: Level, supports: tuple[Run, ...]) -> Layout:
         readout.append(_moved(cliques.marginal(cliques.holding(support)[0], support), row))
         rows[support] = slice(row, row := row + cliques.word_count(support))
     agreements = _joined(parts), np.array(signs)
-    return Layout(
-        cliques, level, equations, np.array(products, np.int64), arcs, agreements, rhs, rows, _joined(readout)
-    )
+    table, loops = np.array(products, np.int64), [cut.loop for cut, _ in pairs]
+    return Layout(cliques, level, equations, table, arcs, agreements, rhs, rows, _joined(readout), loops)
 
 
 def weighted(layout: Layout, weights: tuple[tuple[float, ...], ...]) -> Weighted:
@@ -155,12 +161,15 @@ def _magnitudes(weights: tuple[float, ...], power: int) -> Array:
     return magnitudes
 
 
-def _products(shape: Shape, places: int, cut: Cut, earlier: Level) -> list[tuple[int, int]]:
-    moved = (cut.start + cut.length - 1) % places
-    if Cut(moved, places - cut.length + 1) in earlier and shape.turning[shape.owners[moved]]:
+def _products(shape: Shape, cut: Cut, level: Level) -> list[tuple[int, int]]:
+    owners = shape.of_loop(cut.loop).owners
+    moved = (cut.start + cut.length - 1) % len(owners)
+    twin = Cut(moved, len(owners) - cut.length + 1, (), cut.loop)
+    if twin in level[: level.index(cut)] and shape.turning[owners[moved]]:
         return _TURNING_PRODUCTS
     # Only these equalities make a bridge, or a slack that turns and shifts, a unit dual quaternion.
-    return _PRODUCTS + [(3, 7)] * (max(shape.sizes) > 4)
+    bridged = any(other.bridges for other in level if other.loop == cut.loop)
+    return _PRODUCTS + [(3, 7)] * (bridged or max(shape.sizes[owner] for owner in owners) > 4)
 
 
 def _arc(shape: Shape, cliques: Cliques, places: Run) -> tuple[Arc, Terms]:
@@ -173,14 +182,17 @@ def _arc(shape: Shape, cliques: Cliques, places: Run) -> tuple[Arc, Terms]:
 
 
 def _overlaps(cliques: Cliques) -> list[tuple[int, int, Run]]:
-    """The pairs of cliques that must agree, without those for which a clique between them vouches."""
+    """The pairs of cliques that must agree, without those for which a way over other such pairs vouches."""
     runs = [Counter(run) for run in cliques.runs]
-    return [
-        (a, b, tuple(sorted(shared.elements())))
-        for a, b in combinations(range(len(runs)), 2)
-        if (shared := runs[a] & runs[b])
-        and not any(shared < run & runs[a] and shared < run & runs[b] for run in runs)
-    ]
+    pairs = [(a, b, runs[a] & runs[b]) for a, b in combinations(range(len(runs)), 2)]
+    kept: list[tuple[int, int, Counter[int]]] = []
+    for a, b, shared in sorted(pairs, key=lambda pair: -pair[2].total()):
+        ways, reached = [{c, d} for c, d, other in kept if shared <= other], {a}
+        for _ in ways:
+            reached.update(*(way for way in ways if way & reached))
+        if shared and b not in reached:
+            kept.append((a, b, shared))
+    return sorted((a, b, tuple(sorted(shared.elements()))) for a, b, shared in kept)
 
 
 def _moved(terms: Terms, first_row: int) -> Terms:

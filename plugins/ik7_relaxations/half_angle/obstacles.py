@@ -16,7 +16,7 @@ class ClearanceBlocks:
     def __init__(self, paths: Paths, region: Region, elements: Elements, cliques: Cliques) -> None:
         self._blocks: list[tuple[Clearance, _Placing]] = []
         if region.clearances or region.balls or region.ranges:
-            clearances = paths.polynomials(region, elements, cliques)
+            clearances = (side for sides in paths.polynomials(region, elements, cliques) for side in sides)
             self._blocks = [
                 (item, placing) for item in clearances for placing in _placings(cliques, item.run)
             ]

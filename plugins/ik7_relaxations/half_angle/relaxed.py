@@ -26,7 +26,9 @@ class HalfAngleRelaxed(Relaxed):
             cost = template.cost(objective, reuse, self._minorant)
         else:
             cost = reuse[Template.cost](template, objective, reuse)
-        equalities = template.equalities(transforms.dual_quaternion(problem.target.matrix))
+        equalities = template.equalities(
+            [transforms.dual_quaternion(own.matrix) for _, own in problem.chains]
+        )
         blocks, block_errors, errors = (
             template.blocks,
             template.block_errors,
@@ -57,12 +59,12 @@ class HalfAngleRelaxed(Relaxed):
     def mean_pose(self, moments: Array, joints: int) -> Array | None:
         cliques, owners, elements = (
             self._template.layout.cliques,
-            self._problem.loop.owners,
+            self._problem.loops.owners,
             self._template.elements,
         )
-        for side, run in (("target", run_of(owners[joints:][::-1])), ("base", run_of(owners[:joints]))):
-            if self._paths and (holding := cliques.holding(run)):
-                order, forms = self._paths.words(elements, 0, joints, side, np.eye(4, 5))
+        for way in self._paths.ways(0, joints) if self._paths else ():
+            if self._paths and (holding := cliques.holding(run := run_of(owners[p] for p in way.places))):
+                order, forms = self._paths.words(elements, way, np.eye(4, 5))
                 terms = self._problem.reuse[Cliques.marginal](cliques, holding[0], run)
                 weights = np.array([*(weight for item in elements.items for weight in item.weights), 1.0])
                 means = np.bincount(terms.rows, weights[terms.factors].prod(axis=1) * moments[terms.columns])
@@ -71,7 +73,7 @@ class HalfAngleRelaxed(Relaxed):
         return None
 
     def moments_of(self, q: Array) -> Array:
-        entries = np.array([*self._problem.loop.entries(self._template.elements, q), 1.0])
+        entries = np.array([*self._problem.loops.entries(self._template.elements, q), 1.0])
         moments: Array = np.multiply.reduce(entries[self._template.layout.cliques.entries])
         return moments
 
@@ -92,13 +94,17 @@ def _evidence(
     bound: Bound,
 ) -> dict[str, Any]:
     """The identity of docs/certificates.md, with lengths in metres."""
-    layout, elements, slack = template.layout, template.elements, problem.loop.slack
+    layout, elements = template.layout, template.elements
+    slacks = [loop.slack for loop in problem.loops.parts]
+    scalings = [slack and {"sine": slack.sine, "length": slack.length} for slack in slacks]
     in_metres = bound.equality_multipliers[: len(layout.products)] / template.unit**layout.lengths
     terms = ({"products": layout.products[rows], "multipliers": in_metres[rows]} for rows in layout.rows)
-    bridges = [{**bridge._asdict(), **next(terms)} for bridge in elements.bridges]
-    cuts = [{"start": cut.start, "length": cut.length, **next(terms)} for cut in layout.level]
-    if bridges:
-        cuts[0]["bridges"] = bridges
+    cuts, spanned = [], iter(elements.bridges)
+    for cut in layout.level:
+        bridges = [{**next(spanned)._asdict(), **next(terms)} for _ in cut.bridges]
+        further_keys = {"bridges": bridges} if bridges else {}
+        cuts.append({"start": cut.start, "length": cut.length, **next(terms), **further_keys})
+        cuts[-1] |= problem.naming(cut.loop)
     blocks, start = [], 0
     own = (
         (name, side, 1.0)
@@ -111,7 +117,7 @@ def _evidence(
         "method": "half-angle",
         "centres": elements.centres,
         "scales": elements.scales,
-        "slack": slack and {"sine": slack.sine, "length": slack.length},
+        "slack": scalings if problem.several else scalings[0],
         "minorant": list(minorant.terms.items()),
         "cuts": cuts,
         "blocks": blocks,

@@ -29,19 +29,27 @@ class Template:
         self.block_errors = np.zeros(len(self.block_names))
         self._fixed, self._moving = numbers.equalities.copy(), list[tuple[Any, ...]]()
         for side, ((arc, _), values) in enumerate(zip(layout.arcs, numbers.arcs, strict=True)):
-            rows = layout.rows[side // 2]
+            rows, loop = layout.rows[side // 2], layout.loops[side // 2]
             place = rows.start, rows.stop, layout.products, side % 2 == 1
-            arguments = *place, arc, values, elements.motions, links.motions, links.closing, links.unit
-            if links.closing in arc.places.tolist():
-                self._moving.append(arguments)
+            arguments = (
+                *place,
+                arc,
+                values,
+                elements.motions,
+                links.motions[loop],
+                links.closing[loop],
+                links.unit,
+            )
+            if links.closing[loop] in arc.places.tolist():
+                self._moving.append((loop, arguments))
             else:
                 add_arc(self._fixed, _NOWHERE, *arguments)
 
-    def equalities(self, target: Array) -> Array:
-        """All of the SDP's, for the dual quaternion of a target."""
+    def equalities(self, targets: list[Array]) -> Array:
+        """All of the SDP's, for the dual quaternion of each loop's target."""
         equalities = self._fixed.copy()
-        for arguments in self._moving:
-            add_arc(equalities, target, *arguments)
+        for loop, arguments in self._moving:
+            add_arc(equalities, targets[loop], *arguments)
         return equalities
 
     def cost(self, objective: Objective, reuse: Memory, minorant: Polynomial | None = None) -> Array:
