@@ -86,13 +86,14 @@ def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
         from ik7core.model.scene.pairing import paired
 
     own = scene.bodies or reuse[_own_shapes](robot)
-    names = [str(shape.link) for shape in (*own, *scene.obstacles) if shape.link is not None]
+    shapes = reuse[_with_links](scene.obstacles, robot)
+    names = [str(shape.link) for shape in (*own, *shapes) if shape.link is not None]
     links = {
         name: (joints, offset.tobytes()) for name, (joints, offset) in _links(names, scene, robot).items()
     }
     paddings = () if scene.bodies else tuple(scene.padding.items())
     arm = reuse[_on_links](own, tuple(links[str(shape.link)] for shape in own), (), paddings)
-    riding = tuple(shape for shape in scene.obstacles if shape.link is not None)
+    riding = tuple(shape for shape in shapes if shape.link is not None)
     # Where the chain starts at a part, its first frames are those of the positioner and of the floor.
     ground = robot.frames_to(robot.links[str(robot.root)].joints if robot.root in robot.links else 0)
     others = [*reuse[_on_links](riding, tuple(links[str(shape.link)] for shape in riding), ground, ())]
@@ -103,13 +104,22 @@ def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
         )
     reuse[_warn_of_bare_tip](robot, reuse[bounding_balls](tuple(moving)))
     points = partial(_arm, robot, PlacedBodies((), (), (), (), ()), np.zeros(0, bool))
-    for shape in scene.obstacles:
+    for shape in shapes:
         if shape.link is None:
             others.append(Placed(_in_base_frame(shape, scene, robot).facing(points), 0, None, True))
     is_round = all(isinstance(placed.shape, Sphere) for placed in moving) and not scene.meshes
     return paired(
         scene, robot, arm, others, (not is_round) * DEFAULT_SKIN if scene.skin is None else scene.skin, reuse
     )
+
+
+def _with_links(shapes: tuple[Shape, ...], robot: Robot) -> list[Shape]:
+    """Where the chain moves the file's root, whatever is given in the root's frame moves with it."""
+    moves = robot.root in robot.links and robot.links[str(robot.root)].joints
+    return [
+        replace(own, frame=None, link=robot.root) if moves and own.frame in (ROOT, robot.root) else own
+        for own in shapes
+    ]
 
 
 def _own_shapes(robot: Robot) -> tuple[Shape, ...]:
@@ -245,8 +255,8 @@ def _in_base_frame(obstacle: Shape, scene: Scene, robot: Robot) -> Shape:
     joints, offset = _link(name, scene, robot)
     if joints:
         raise InputError(
-            f"{called} is given in the frame of {name!r}, which the chain moves. Obstacles stand still: "
-            "give it in the frame of the base."
+            f"{called} is given in the frame of {name!r}, which the chain moves. Give it in the frame of "
+            "the base or, if it moves with that link, name that as its `link`."
         )
     if flags := _unset_joints([name], scene, robot):
         raise InputError(

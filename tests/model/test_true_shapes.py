@@ -1,0 +1,200 @@
+"""Distances between true shapes, against coal and brute force, and which pairs a scene keeps apart."""
+
+import pickle
+import warnings
+from dataclasses import replace
+
+import coal
+import numpy as np
+import pytest
+import trimesh
+from scipy.spatial.transform import Rotation
+from support import DATA, example_urdf, robot_named
+
+import ik7core as ik7
+from ik7core.model.scene import place
+from ik7core.model.scene.hulls import hulls_of
+from ik7core.plugin import Link
+
+pytestmark = pytest.mark.filterwarnings("ignore:The tool has no shape")
+
+SLIDE = ik7.Robot(
+    "slide",
+    ("x",),
+    np.array([np.eye(4)] * 2),
+    [-1],
+    [1],
+    {"car": Link(1, np.eye(4))},
+    joint_types=("prismatic",),
+)
+BOX = trimesh.creation.box([0.1, 0.1, 0.1])
+
+
+def mesh(shape, **others):
+    return ik7.Mesh(shape.vertices, shape.faces, **others)
+
+
+def both_forms(kind, rng, **others):
+    """A random shape as ik7 takes it, and as coal does."""
+    center, turn, (a, b, c) = (
+        rng.normal(0, 0.15, 3),
+        Rotation.random(rng=rng).as_matrix(),
+        rng.uniform(0.02, 0.2, 3),
+    )
+    pose = coal.Transform3s(turn, center)
+    if kind == "hull":
+        hull = trimesh.convex.convex_hull(rng.normal(0, 0.04, (30, 3)))
+        model = coal.BVHModelOBBRSS()
+        model.beginModel(len(hull.faces), len(hull.vertices))
+        model.addVertices(np.array(hull.vertices))
+        model.addTriangles(np.array(hull.faces))
+        model.endModel()
+        if "link" in others:
+            model.buildConvexRepresentation(False)
+        theirs = model.convex if "link" in others else model
+        return ik7.Mesh(hull.vertices @ turn.T + center, hull.faces, **others), (theirs, pose)
+    ours, theirs = {
+        "sphere": (ik7.Sphere(center, a / 2, **others), coal.Sphere(a / 2)),
+        "box": (ik7.Cuboid(center, [a, b, c], turn, **others), coal.Box(a, b, c)),
+        "cylinder": (ik7.Cylinder(center, a / 2, b, turn, **others), coal.Cylinder(a / 2, b)),
+        "capsule": (
+            ik7.Capsule(center - b * turn[:, 2], center + b * turn[:, 2], a / 2, **others),
+            coal.Capsule(a / 2, 2 * b),
+        ),
+        "plane": (ik7.Plane(center, turn[:, 2], **others), coal.Halfspace(np.array([0.0, 0, 1]), 0.0)),
+    }[kind]
+    return ours, (theirs, pose)
+
+
+@pytest.mark.parametrize("fixed", ["sphere", "box", "cylinder", "capsule", "plane", "hull"])
+@pytest.mark.parametrize("carried", ["sphere", "box", "cylinder", "capsule", "hull"])
+def test_distances_are_coals_and_each_overlap_has_balls_that_show_it(carried, fixed):
+    rng, request, apart = np.random.default_rng(0), coal.DistanceRequest(), []
+    request.gjk_tolerance = 1e-11
+    for _ in range(25):
+        (one, first), (other, second) = both_forms(carried, rng, link="car"), both_forms(fixed, rng)
+        shapes = place(ik7.Scene.of([], [one, other], skin=1e-3), SLIDE)
+        ours, theirs = (
+            shapes.distances(SLIDE, [0.0])[0],
+            coal.distance(*first, *second, request, coal.DistanceResult()),
+        )
+        apart.append(theirs > 0)
+        assert ours == pytest.approx(theirs, abs=1e-6) if apart[-1] else ours < 1e-9
+        power, ball = shapes.best_ball(SLIDE.moving_frames([0.0]), 0, 1e-3)
+        assert (power > 0) == (theirs < 1e-3)
+        if power:
+            center, radius, point, normal, depth, _ = shapes.stand_in(0, ball)
+            gap = normal @ (center - point) if normal.any() else np.linalg.norm(center - point)
+            assert gap < radius + depth
+    assert any(apart)
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 1000])
+def test_a_tree_finds_the_nearest_point_of_a_cloud(count):
+    points = np.random.default_rng(count).uniform(0.1, 0.5, (count, 3))
+    scene = ik7.Scene(boxes=[ik7.Cuboid([0, 0, 0], [0.1] * 3, link="car")], clouds=[ik7.Cloud(points, 0.01)])
+    for z in (-0.3, 0.0, 0.4):
+        nearest = np.linalg.norm((np.abs(points - [0, 0, z]) - 0.05).clip(0), axis=1).min() - 0.01
+        assert place(scene, SLIDE).least_distance(SLIDE, [z]) == pytest.approx(nearest, abs=1e-12)
+
+
+def test_a_carried_mesh_is_the_hull_of_each_part_and_an_obstacle_has_an_inside():
+    prongs = trimesh.util.concatenate([BOX.copy().apply_translation([x, 0, 0]) for x in (-0.2, 0.2)])
+    soup = ik7.Mesh(prongs.triangles.reshape(-1, 3), np.arange(72).reshape(-1, 3), link="car")
+    assert [len(hull.vertices) for hull in hulls_of(soup)] == [8, 8]
+    between = place(ik7.Scene(spheres=[ik7.Sphere([0, 0, 0], 0.1)], meshes=[soup]), SLIDE)
+    assert between.least_distance(SLIDE, [0.0]) == pytest.approx(0.05)
+    inside = place(ik7.Scene(spheres=[ik7.Sphere([0, 0, 0], 0.01, link="car")], meshes=[mesh(BOX)]), SLIDE)
+    assert inside.least_distance(SLIDE, [0.0]) == pytest.approx(0.04)
+
+
+@pytest.mark.parametrize(
+    "corners", [[[0, 0, 0], [0.1, 0, 0], [0, 0.1, 0]], [[0, 0, 0], [0.1, 0, 0], [0.2, 0, 0]], [[0, 0, 0]] * 3]
+)
+def test_a_flat_part_is_kept_clear_too(corners):
+    scene = ik7.Scene(
+        boxes=[ik7.Cuboid([0, 0, 0.5], [1, 1, 0.2])], meshes=[ik7.Mesh(corners, [[0, 1, 2]], link="car")]
+    )
+    free, blocked = (ik7.solve(SLIDE, SLIDE.forward([z]), scene=scene) for z in (0.39, 0.41))
+    assert (free.status, blocked.status) == ("optimal", "infeasible")
+    assert free.clearance == pytest.approx(0.01, abs=1e-6)
+    assert ik7.verify(free.certificate) and ik7.verify(blocked.certificate)
+
+
+def names(scene, robot):
+    return set(place(scene, robot).names)
+
+
+def test_what_is_carried_stays_clear_of_the_arm_and_the_arm_only_if_asked():
+    robot = ik7.load_robot(example_urdf("ur5_robot.urdf"), tip="tool0")
+    tool = ik7.Cuboid([0, 0, 0.06], [0.3, 0.02, 0.1], name="bar", link="tool0")
+    pairs = names(ik7.Scene(boxes=[tool]), robot)
+    assert {"bar on link tool0 and link wrist_2_link", "bar on link tool0 and link base_link"} < pairs
+    assert all(name.startswith("bar") and "wrist_3" not in name for name in pairs)
+    assert pairs - names(ik7.Scene(boxes=[tool], ignore=[("base_link", "bar")]), robot) == {
+        "bar on link tool0 and link base_link"
+    }
+    with warnings.catch_warnings(action="ignore"):
+        assert "link wrist_3_link and link base_link" in names(ik7.Scene(self_collision=True), robot)
+
+
+def test_only_obstacles_get_the_clearance_and_the_padding():
+    robot = ik7.load_robot(example_urdf("ur5_robot.urdf"), tip="tool0")
+    boxes = [ik7.Cuboid([0, 0, 0.1], [0.05] * 3, link="tool0"), ik7.Cuboid([1, 0, 0], [0.1] * 3)]
+    shapes = place(ik7.Scene(boxes=boxes, clearance=0.01, padding={"forearm_link": 0.02}), robot)
+    margins = dict(zip(shapes.names, shapes.margins.tolist(), strict=True))
+    assert margins["link forearm_link and box 1"] == pytest.approx(0.03)
+    assert margins["link tool0 and box 1"] == 0.01
+    assert margins["link tool0 and link forearm_link"] == 0
+
+
+def test_the_skin_is_a_millimetre_but_for_spheres_away_from_meshes():
+    ball, cloud = ik7.Body([0, 0, 0], 0.1, "car"), ik7.Cloud([[1, 1, 1]])
+    tool, wall = ik7.Cuboid([0, 0, 0], [0.1] * 3, link="car"), ik7.Plane([0, 0, -2], [0, 0, 1])
+    scenes = [([ball], [wall]), ([ball], [cloud]), ([ball], [mesh(BOX)]), ([], [tool, wall])]
+    assert [place(ik7.Scene.of(*own), SLIDE).skin for own in scenes] == [0, 0, 1e-3, 1e-3]
+    assert place(ik7.Scene.of(*scenes[0], skin=0.002), SLIDE).skin == 0.002
+
+
+def test_a_cell_for_another_robot_is_doubted_and_a_misspelt_link_refused():
+    robot, scene = (
+        ik7.load_robot(example_urdf("ur5_robot.urdf"), tip="tool0"),
+        ik7.load_scene(DATA / "cell/bin.toml"),
+    )
+    with pytest.warns(ik7.IK7Warning, match="panda_link0"):
+        place(replace(scene, ignore=[("panda_link0", "table")]), robot)
+    with pytest.raises(ik7.InputError, match="forearm_link"):
+        place(replace(scene, ignore=[("forarm_link", "table")]), robot)
+
+
+def test_a_scene_with_meshes_survives_a_pickle():
+    scene = ik7.Scene(spheres=[ik7.Sphere([0, 0, 0.3], 0.01, link="car")], meshes=[mesh(BOX)], clearance=0.01)
+    assert place(pickle.loads(pickle.dumps(scene)), SLIDE).to_json() == place(scene, SLIDE).to_json()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: ik7.Mesh("tub.stl"), "load_mesh"),
+        (lambda: ik7.Mesh(BOX.vertices, [[0, 1, 8]]), "number its 8 vertices"),
+        (lambda: ik7.Mesh(BOX.vertices, [[0, 1, 2.5]]), "number its 8 vertices"),
+        (lambda: ik7.Mesh(BOX.vertices, [[0, 1, 2, 3]]), "rows of three"),
+        (lambda: ik7.Cloud([[0, 0]]), "rows of x, y and z"),
+        (lambda: ik7.Cloud([[0, 0, np.nan]]), "finite"),
+        (lambda: ik7.Cloud(np.zeros((1_000_001, 3))), "limit of 1,000,000"),
+        (lambda: ik7.Scene(clearance=-0.01), "must not be negative"),
+        (lambda: ik7.Sphere([0, 0, 0], 1, link="car", frame="base"), "takes no other"),
+        (
+            lambda: place(ik7.Scene(spheres=[ik7.Sphere([0, 0, 0], 1, link="cart")]), SLIDE),
+            "'car'|car\\?|: car",
+        ),
+        (lambda: place(ik7.Scene(meshes=[mesh(BOX)]), robot_named("iiwa")), "no collision shapes"),
+        (
+            lambda: place(ik7.Scene(clouds=[ik7.Cloud([[0, 0, 0]], link="car")], meshes=[mesh(BOX)]), SLIDE),
+            "cannot be kept apart",
+        ),
+    ],
+)
+def test_bad_shapes_are_refused(make, message):
+    with pytest.raises(ik7.InputError, match=message):
+        make()
