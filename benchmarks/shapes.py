@@ -105,8 +105,8 @@ def large_obstacles(count: int, rng: np.random.Generator) -> list[list[str]]:
     """The same poses of the Panda in a tub, as a coarse mesh, a fine one and a cloud."""
     file, tub = harness.example_file("panda.urdf"), trimesh.load_mesh(CELL / "tub.stl")
     robot, cell, fine = ik7.load_robot(file, tip="panda_hand", locked=FINGERS), Cell(file), tub
-    while len(fine.faces) < 200_000:
-        fine = fine.subdivide()
+    while (lacking := 200_000 - len(fine.faces)) > 0:
+        fine = fine.subdivide(np.argsort(-fine.area_faces)[: 1 + lacking // 3])
     model = coal.BVHModelOBBRSS()
     model.beginModel(len(tub.faces), len(tub.vertices))
     model.addVertices(np.array(tub.vertices))
@@ -137,7 +137,8 @@ def main() -> None:
             row(f"Bin, {name}", *near_walls(harness.example_file(file), tip, options.near, rng), 5)[0]
         )
     rows += large_obstacles(options.tub, rng)
-    text = f"{harness.table(HEADERS, rows)}\n\nOn MotionBenchMaker the meshes' median is {ratio:.2f} times the spheres'."
+    summary = f"On MotionBenchMaker, the median with meshes is {ratio:.2f} times that with spheres."
+    text = f"{harness.table(HEADERS, rows)}\n\n{summary}"
     harness.publish("shapes", text, options.write, ("coal", "example-robot-data"))
 
 

@@ -40,7 +40,7 @@ class StandIns:
         self._rounds = 0
 
     def cleared(self, polish: Polish, starts: Array, first: bool) -> Array:
-        """The ends of local solves that keep the true shapes clear: of each start, or of the `first` that does.
+        """Where local solves end, clear of the true shapes: from each start, or the `first` that works.
 
         A solve that ends in an overlap is run again with balls that cut its end off. That seldom lowers its
         cost, so it is given up once it costs more than another that is free.

@@ -23,13 +23,13 @@ KINDS = ["sphere", "plane", "box", "cylinder", "capsule", "mesh", "cloud"]
 
 def obstacle(kind, at):
     """It is on the side of +y from a point, and comes within 5 cm of it."""
-    center, cube = at + [0, 0.1, 0], trimesh.creation.box([0.2, 0.1, 0.2])
+    center, cube = np.add(at, [0, 0.1, 0]), trimesh.creation.box([0.2, 0.1, 0.2])
     return {
         "sphere": ik7.Sphere(center, 0.05),
-        "plane": ik7.Plane(at + [0, 0.05, 0], [0, -1, 0]),
+        "plane": ik7.Plane(center - [0, 0.05, 0], [0, -1, 0]),
         "box": ik7.Cuboid(center, [0.2, 0.1, 0.2], [0.1, 0.3, 0.1]),
         "cylinder": ik7.Cylinder(center, 0.05, 0.2, [0.1, 0.3, 0]),
-        "capsule": ik7.Capsule(center - [0.1, 0, 0], center + [0.1, 0, 0], 0.05),
+        "capsule": ik7.Capsule(center - [0.1, 0, 0], center - [-0.1, 0, 0], 0.05),
         "mesh": ik7.Mesh(cube.vertices + center, cube.faces),
         "cloud": ik7.Cloud(center + np.random.default_rng(0).normal(0, 0.005, (20, 3)), 0.05),
     }[kind]
@@ -148,9 +148,18 @@ def test_the_faces_that_qhull_suggests_are_not_trusted(monkeypatch, fault):
 
 @pytest.mark.parametrize(
     ("key", "value"),
-    [("vertices", [[0, 0, True]]), ("vertices", [[0, 0]]), ("vertices", []), ("faces", [[0, 1, 99]]), ("faces", [[0, 1, -1]]),
-     ("kind", "cone"), ("obstacle", 1), ("joints", 8), ("scale", 2)],
-)  # fmt: skip
+    [
+        ("vertices", [[0, 0, True]]),
+        ("vertices", [[0, 0]]),
+        ("vertices", []),
+        ("faces", [[0, 1, 99]]),
+        ("faces", [[0, 1, -1]]),
+        ("kind", "cone"),
+        ("obstacle", 1),
+        ("joints", 8),
+        ("scale", 2),
+    ],
+)
 def test_a_damaged_shape_is_refused(key, value):
     certificate = hand_blocked("mesh")
     certificate["scene"]["shapes"][1][key] = value

@@ -118,7 +118,8 @@ def test_a_flat_part_is_kept_clear_too(corners):
     free, blocked = (ik7.solve(SLIDE, SLIDE.forward([z]), scene=scene) for z in (0.39, 0.41))
     assert (free.status, blocked.status) == ("optimal", "infeasible")
     assert free.clearance == pytest.approx(0.01, abs=1e-6)
-    assert ik7.verify(free.certificate) and ik7.verify(blocked.certificate)
+    assert ik7.verify(free.certificate)
+    assert ik7.verify(blocked.certificate)
 
 
 def names(scene, robot):

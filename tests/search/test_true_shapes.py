@@ -95,7 +95,9 @@ def blocked_elbow(**others):
     """A pose, and a scene with a board where the elbow would best be."""
     pose, robot = down(0.5, 0.1, 0.3), arm("panda")
     elbow = robot.moving_frames(ik7.solve(robot, pose).q)[4, :3, 3]
-    return pose, ik7.Scene(boxes=[ik7.Cuboid(elbow + [0, 0.06, 0], [0.2, 0.02, 0.2], name="board")], **others)
+    return pose, ik7.Scene(
+        boxes=[ik7.Cuboid(np.add(elbow, [0, 0.06, 0]), [0.2, 0.02, 0.2], name="board")], **others
+    )
 
 
 @pytest.mark.parametrize("skin", [None, 0.0, 0.005])
