@@ -76,7 +76,9 @@ class Loop:
 
     def __post_init__(self) -> None:
         slack, owners = self.reuse[_slack_and_owners](self.robot, self.target.form)
-        vars(self).update(slack=slack, owners=owners, spans=(range(len(owners)),))
+        object.__setattr__(self, "slack", slack)
+        object.__setattr__(self, "owners", owners)
+        object.__setattr__(self, "spans", (range(len(owners)),))
 
     @property
     def parts(self) -> tuple["Loop", ...]:

@@ -152,7 +152,7 @@ class Chordal(WeightedObjective):
     def cost(self, q: Array) -> float:
         # As a chord, since q - preferred would be rounded where one of them is many turns out.
         terms = zip(self._angle_weights.tolist(), np.asarray(q).tolist(), self._points, strict=True)
-        cost = math.fsum(weight * abs(cmath.rect(1.0, angle) - point) ** 2 for weight, angle, point in terms)
+        cost = math.fsum([weight * abs(cmath.rect(1.0, at) - point) ** 2 for weight, at, point in terms])
         return cost + float(self.squares @ (q - self.preferred) ** 2) if self.lengths else cost
 
     @cached_property

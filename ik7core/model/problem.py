@@ -18,7 +18,7 @@ from ik7core.model.memory import Memory
 from ik7core.model.objective import Objective
 from ik7core.model.robot import Robot
 from ik7core.model.scene import NO_OBSTACLES, Clearances, Scene, place
-from ik7core.model.several import AnyOf, Targets
+from ik7core.model.several import AnyOf, Targets, refuse_several
 from ik7core.model.target import Target
 from ik7core.model.tree import chain_to
 
@@ -88,7 +88,8 @@ class Problem:
             object.__setattr__(self, "objective", reuse[_fitted](self.objective, robot))
         box = self.part or reuse[_limits](robot) or reuse[_nearest_turn](robot, self.objective)
         plain = robot.tip is not None and type(self.target) not in _SEVERAL
-        vars(self).update(box=box, chains=((robot, self.target),) if plain else self._chains())
+        object.__setattr__(self, "box", box)
+        object.__setattr__(self, "chains", ((robot, self.target),) if plain else self._chains())
         if self.scene is not NO_OBSTACLES:
             reuse[place](self.scene, self.unnarrowed or robot, reuse)
 
@@ -130,7 +131,8 @@ class Problem:
 
     def notes_on(self, q: Array) -> tuple[str, ...]:
         """What a controller or a planner would object to in joint values that solve this problem."""
-        configuration = self.target.configuration
+        if not ((configuration := self.target.configuration) or self.robot.soft_limits):
+            return ()
         notes = (
             self.robot.soft_limit_note(q),
             configuration.difference(self.robot, q) if configuration else None,
@@ -154,16 +156,17 @@ class Problem:
         """The constraints that the scene puts on the robot."""
         return self.reuse[place](self.scene, self.unnarrowed or self.robot, self.reuse)
 
-    @cached_property
+    @property
     def loop(self) -> Loop:
-        """The robot and the target as one closed loop of elements."""
-        return Loop(self.robot, self.target, self.reuse)
+        """The robot and its one target as a closed loop of elements."""
+        refuse_several(self.target, "`Problem.loop`")
+        return self.loops.parts[0]
 
     @cached_property
     def loops(self) -> Loop | Loops:
         """As `loop`, but also for several targets, each of which closes a loop of its own."""
-        if not self.several:
-            return self.loop
+        if type(self.target) is not Targets:
+            return Loop(self.robot, self.target, self.reuse)
         return Loops(self.robot, tuple(Loop(*chain, self.reuse) for chain in self.chains), self.reuse)
 
     @cached_property

@@ -74,8 +74,14 @@ class Target(ABC):
     configuration: Configuration | None = None
     """Which of its solutions a controller's pose asks for, if it says so."""
 
+    _plain_form: ClassVar[Form]
+
+    def __init_subclass__(cls) -> None:
+        # Most targets have this one, and looking up the same object again takes no comparison.
+        cls._plain_form = Form(cls, EXACT, _Z_AXIS)
+
     def _store(self, matrix: Array, correction: float = 0.0) -> None:
-        matrix.flags.writeable = False
+        matrix.setflags(False)
         object.__setattr__(self, "matrix", matrix)
         object.__setattr__(self, "correction", correction)
 
@@ -107,6 +113,8 @@ class Target(ABC):
     @property
     def form(self) -> Form:
         """This target without its place."""
+        if self.tolerance is EXACT and self.axis is _Z_AXIS:
+            return self._plain_form
         return Form(type(self), self.tolerance, self.axis)
 
     @property

@@ -92,17 +92,22 @@ def quaternion_products(rotation: Array) -> tuple[tuple[float, ...], ...]:
 
 def quaternion_from_rotation(rotation: Array) -> Array:
     """The unit quaternion (w, x, y, z) of a rotation, with its largest component positive."""
+    return np.array(_quaternion(rotation))
+
+
+def _quaternion(rotation: Array) -> tuple[float, float, float, float]:
     # The row with the largest diagonal entry suffers no cancellation.
     rows = quaternion_products(rotation)
-    row = rows[max(range(4), key=lambda i: rows[i][i])]
-    quaternion: Array = np.array(row) / math.hypot(*row)
-    return quaternion
+    diagonal = rows[0][0], rows[1][1], rows[2][2], rows[3][3]
+    w, x, y, z = rows[diagonal.index(max(diagonal))]
+    length = math.hypot(w, x, y, z)
+    return w / length, x / length, y / length, z / length
 
 
 def dual_quaternion(matrix: Array) -> Array:
     """The unit dual quaternion of a 4x4 transform: its quaternion r, and then t r / 2 for its shift t."""
-    w, x, y, z = quaternion_from_rotation(matrix).tolist()
-    a, b, c = (value / 2 for value in matrix[:3, 3].tolist())
+    w, x, y, z = _quaternion(matrix)
+    a, b, c = matrix.item(0, 3) / 2, matrix.item(1, 3) / 2, matrix.item(2, 3) / 2
     dual = (-a * x - b * y - c * z, a * w + b * z - c * y, b * w + c * x - a * z, c * w + a * y - b * x)
     return np.array([w, x, y, z, *dual])
 

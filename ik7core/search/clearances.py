@@ -9,14 +9,14 @@ from ik7core.interfaces.relaxation import Region
 from ik7core.model.arrays import Array
 from ik7core.model.coordinates import Place
 from ik7core.model.problem import Problem
-from ik7core.model.scene import Clearances, solids
+from ik7core.model.scene import NO_OBSTACLES, Clearances, solids
 from ik7core.model.scene.clearances import Ball
 from ik7core.search.kernels.clearances import Obstacles
 
 
 def is_clear(problem: Problem, q: Array, rounding: float, room: float) -> bool:
     """Whether q keeps every clearance to within `room` metres, if lengths are off by the share `rounding`."""
-    if not (clearances := problem.clearances):
+    if problem.scene is NO_OBSTACLES or not (clearances := problem.clearances):
         return True
     distances = clearances.distances(problem.robot, q, doubt := 1e-9 + rounding * clearances.largest_size)
     if distances.min() >= doubt:

@@ -10,6 +10,7 @@ from ik7core.model.arrays import Array
 from ik7core.model.box import Box
 from ik7core.model.memory import Memory
 from ik7core.model.problem import POSE_TOLERANCE, Problem
+from ik7core.model.tolerance import EXACT
 from ik7core.search.clearances import is_clear
 from ik7core.search.local import START_COUNT, LocalSolver, spread_starts, tip_pose
 
@@ -108,8 +109,9 @@ class Incumbent:
         for chain, target in problem.chains:
             pose = tip_pose(problem, q, chain)
             distance, angle = target.position_error(pose), target.rotation_error(pose)
-            excess = target.position_excess(pose) if target.tolerance else distance
-            # In this order, `max` keeps a NaN.
+            if math.isnan(distance + angle):
+                return False
+            excess = distance if target.tolerance is EXACT else target.position_excess(pose)
             shift, turn = max(excess, shift), max(angle - target.tolerance.angle, turn)
             errors = max(distance, errors[0]), max(angle, errors[1])
         cost = problem.objective.cost(q)
@@ -121,7 +123,7 @@ class Incumbent:
         # Bounds allow for an overlap at the exact target. A miss and an overlap must not add up to more.
         if not is_clear(problem, q, rounding, max(room - shift - problem.robot.size * turn, 0.0)):
             return False
-        q.flags.writeable = False
+        q.setflags(False)
         self.q, self.cost, self.errors, self.excess, self.nearly = q, cost, errors, max(shift, turn), False
         return True
 

@@ -43,7 +43,10 @@ class LocalSolver:
         self._box, objective, reuse = problem.box, problem.objective, problem.reuse
         lever = objective.lever if isinstance(objective, Miss) else lever
         exact = _FEW_BITS if isinstance(objective, AnySolution) else ROUNDING_LEVEL
-        ends = [(chain, target.form) for chain, target in problem.chains]
+        ends, self._target = [], np.empty((len(problem.chains), 4, 4))
+        for number, (robot, target) in enumerate(problem.chains):
+            self._target[number] = target.matrix
+            ends.append((robot, target.form))
         chain = reuse[_chain](problem.robot, lever is None, objective.depends_on_turn, exact, *ends)
         if lever is None:
             self._cost = reuse[_cost](objective, len(chain.arm.lower), reuse)
@@ -51,12 +54,9 @@ class LocalSolver:
             self._cost = reuse[_miss_cost](
                 len(chain.arm.lower), problem.target.held_axes, chain.length, lever
             )
-        for number, (_, target) in enumerate(problem.chains if chain.give.size else ()):
-            if (axes := target.error_axes) is not None:
-                chain = chain._replace(give=(give := chain.give.copy()))
-                give[6 * number : 6 * number + 6] = axes @ give[6 * number : 6 * number + 6]
+        if chain.give.size:
+            chain = chain._replace(give=_in_base_axes(chain.give, problem))
         self.chain, clearances = chain, problem.clearances
-        self._target = np.array([target.matrix for _, target in problem.chains])
         self._obstacles = reuse[obstacles_of](clearances)
         self.stand_ins: StandIns | None = (
             _stand_ins(problem.robot, clearances) if clearances.shapes and clearances else None
@@ -184,6 +184,14 @@ def _chain(
         upper=np.append(np.where(endless, np.inf, robot.upper), further),
     )
     return Chain(arm, np.array(table, np.int64), give, length, good_enough)
+
+
+def _in_base_axes(give: Array, problem: Problem) -> Array:
+    give = give.copy()
+    for number, (_, target) in enumerate(problem.chains):
+        if (axes := target.error_axes) is not None:
+            give[6 * number : 6 * number + 6] = axes @ give[6 * number : 6 * number + 6]
+    return give
 
 
 def _miss_cost(variables: int, held_axes: int, length: float, lever: float) -> Cost:

@@ -4,7 +4,6 @@ import math
 
 from ik7core.model.problem import POSE_TOLERANCE
 from ik7core.model.reach import shortest_path
-from ik7core.model.target import Form
 from ik7core.model.tolerance import EXACT
 from ik7core.search.outcome import Leaf
 from ik7core.search.record import Record
@@ -14,7 +13,10 @@ def out_of_reach(record: Record) -> list[Leaf]:
     """The proof that a target is too far away, if one is."""
     problem = record.problem
     for loop, (chain, target) in enumerate(problem.chains):
-        path = problem.reuse[shortest_path](chain, Form(type(target), EXACT, target.axis))
+        form = target.form
+        path = problem.reuse[shortest_path](
+            chain, form if form.tolerance is EXACT else form._replace(tolerance=EXACT)
+        )
         if math.dist(target.matrix[:3, 3].tolist(), path.first) + path.last_length <= path.length:
             continue
         distance = math.dist((target.matrix @ path.last).tolist()[:3], path.first)

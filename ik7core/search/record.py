@@ -60,9 +60,8 @@ class Record:
     @property
     def enough(self) -> float:
         """The bound that closes a node."""
-        if (cost := min(self.incumbent.cost, self.rival)) == math.inf:
-            return self.ceiling
-        return cost - _GAP_USED * self.settings.gap
+        cost = self.incumbent.cost if self.incumbent.cost < self.rival else self.rival
+        return self.ceiling if cost == math.inf else cost - _GAP_USED * self.settings.gap
 
     def least_value(self) -> list[Leaf]:
         """The proof that holds for every problem: no cost is below the objective's least value."""

@@ -115,7 +115,7 @@ def test_no_damage_to_version_2_raises_a_bound(written):
         ('"gap": 1e-06', '"gap": 1, "gap": 1e-06', "'gap' appears twice"),
         ('"gap": 1e-06', '"gap": 1e-06, "safe": true', "unknown key 'safe'"),
         ('"gap": 1e-06, ', "", "has no 'gap'"),
-        ('"version": 1', '"version": 3', "Update ik7"),
+        ('"version": 1', '"version": 4', "Update ik7"),
         ('"version": 1', '"version": true', "whole number"),
         ('"version": 1', '"version": 1.5', "whole number"),
         ('"format"', '"other"', "not a certificate"),
