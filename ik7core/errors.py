@@ -1,11 +1,16 @@
 """The errors that ik7 raises on purpose. Each message names the cause and the way out."""
 
 import difflib
+import math
 from collections.abc import Iterable
 from contextvars import ContextVar
 
 on_command_line = ContextVar("on_command_line", default=False)
 """Whether the user typed a command, so that messages name flags and not Python's arguments."""
+typed_units = ContextVar("typed_units", default=frozenset[str]())
+"""Which of "mm" and "deg" that command has, in any of its flags."""
+
+_SMALL_UNITS = {"m": ("mm", 1000.0), "rad": ("deg", 180 / math.pi)}
 
 
 class IK7Error(Exception):
@@ -39,6 +44,17 @@ class IK7Warning(UserWarning):
 def as_typed(in_python: str, as_flag: str) -> str:
     """For a message, what this user would type: `as_typed("`tip=`", "--tip")`."""
     return as_flag if on_command_line.get() else in_python
+
+
+def in_typed_units(value: float, si_unit: str, spec: str = "g") -> str:
+    """For a message, a value in metres ("m") or radians ("rad") in this user's unit, such as "0.2 mm"."""
+    name, factor = _SMALL_UNITS[si_unit]
+    return f"{value * factor:{spec}} {name}" if name in typed_units.get() else f"{value:{spec}} {si_unit}"
+
+
+def range_in_typed_units(low: float, high: float, si_unit: str, word: str = "and") -> str:
+    """As `in_typed_units`, for two values, such as "-170 and 170 deg"."""
+    return f"{in_typed_units(low, si_unit).split()[0]} {word} {in_typed_units(high, si_unit)}"
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from ik7core.cli.groups import with_groups
+from ik7core.cli.helping import Command
 from ik7core.cli.output import BAD_INPUT, diagnostics_on_stderr, stdout_flushed, tell
-from ik7core.cli.slips import ForgivingCommand
 from ik7core.errors import IK7Error, on_command_line
 
 COMMANDS = [
@@ -62,7 +62,9 @@ def _app() -> typer.Typer:
     app.callback()(_top)
     for name in COMMANDS:
         command = getattr(import_module(f"ik7core.cli.{name}"), name)
-        app.command(name, cls=ForgivingCommand)(with_groups(command))
+        # A summary that is given is wrapped. One that typer takes from the docstring is cut off.
+        summary = command.__doc__.partition("\n")[0]
+        app.command(name, cls=Command, short_help=summary)(with_groups(command))
     return app
 
 

@@ -6,6 +6,9 @@ from dataclasses import is_dataclass
 from functools import wraps
 from typing import Any
 
+from ik7core.cli.units import units_among
+from ik7core.errors import typed_units
+
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer wants it, with one parameter for each option.
@@ -15,7 +18,11 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def flat_command(**values: Any) -> None:
-        _call(command, values)
+        before = typed_units.set(units_among(values))
+        try:
+            _call(command, values)
+        finally:
+            typed_units.reset(before)
 
     options = {option.name: option for option in _options(command)}
     flat_command.__signature__ = inspect.Signature(list(options.values()))  # type: ignore[attr-defined]

@@ -1,15 +1,19 @@
 """The options that say in which units numbers are typed, and printed for people."""
 
+import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ik7core.cli.flags import choice
 from ik7core.errors import IK7Warning
 from ik7core.formats.typed_poses import parse_quantity
-from ik7core.formats.units import AngleUnit, LengthUnit, UnitSystem
+from ik7core.formats.units import ANY_UNIT, SI, AngleUnit, LengthUnit, UnitSystem, unit_named
 from ik7core.formats.vectors import parse_named, parse_vector
+from ik7core.formats.vendors import CONVENTIONS
 from ik7core.model.arrays import Array
 from ik7core.model.joint_values import joint_values
 from ik7core.model.robot import Robot
@@ -79,6 +83,15 @@ class Units(UnitSystem):
         values[lengths] = self.typed_lengths(values[lengths], flag, 1 + 10 * furthest)
         values[~lengths] = self.typed_angles(values[~lengths], flag)
         return values
+
+
+def units_among(flags: Mapping[str, Any]) -> frozenset[str]:
+    """Which of "mm" and "deg" a command's flags are in: by name, after a number, or as a vendor has them."""
+    texts = [value for value in flags.values() if isinstance(value, str)]
+    if vendor := flags.get("vendor"):
+        texts += map(CONVENTIONS[vendor].units(SI).name, ("m", "rad"))
+    found = (re.fullmatch(rf"[-+\d.,e ]*({ANY_UNIT})", text, re.IGNORECASE) for text in texts)
+    return frozenset({"mm", "deg"}.intersection(unit_named(own[1]) for own in found if own))
 
 
 def read_weights(text: str, robot: Robot) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar
@@ -74,6 +75,13 @@ class UnitSystem:
 
     def name(self, si_unit: str) -> str:
         return (self.length_unit if si_unit == LengthUnit.M else self.angle_unit).value
+
+    def with_any_of(self, names: Collection[str]) -> "UnitSystem":
+        """These units, but millimetres and degrees where those are among `names`."""
+        return UnitSystem(
+            length_unit=LengthUnit.MM if "mm" in names else self.length_unit,
+            angle_unit=AngleUnit.DEG if "deg" in names else self.angle_unit,
+        )
 
     def to_si(self, values: Values, si_unit: str) -> Values:
         return to_si(values, self.name(si_unit))

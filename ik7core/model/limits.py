@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import IK7Warning, InputError, as_typed, in_typed_units, range_in_typed_units
 from ik7core.model.arrays import Array, frozen
 from ik7core.model.joint_values import Named, joint_values
 from ik7core.model.joints import JointType
@@ -41,11 +41,12 @@ def narrowed(robot: Limited, limits: Any, margin: Any) -> tuple[Array, Array]:
                 )
             continue
         j = robot.index_of(str(name), "Limit")
-        own = f"its own limits are {lower[j]:g} and {upper[j]:g} {robot.kinds[j].unit}"
+        own = f"its own limits are {range_in_typed_units(lower[j], upper[j], robot.kinds[j].unit)}"
+        given = range_in_typed_units(low, high, robot.kinds[j].unit)
         if low > upper[j] or high < lower[j]:
-            raise InputError(f"Joint {name!r} cannot be limited to {low:g} and {high:g}: {own}.")
+            raise InputError(f"Joint {name!r} cannot be limited to {given}: {own}.")
         if -math.inf < low < lower[j] - _AS_ROUNDED or upper[j] + _AS_ROUNDED < high < math.inf:
-            doubt = f"Joint {name!r} is given the limits {low:g} and {high:g}, but {own}. None is widened."
+            doubt = f"Joint {name!r} is given the limits {given}, but {own}. None is widened."
             warnings.warn(doubt, IK7Warning, stacklevel=3)
         lower[j], upper[j] = max(lower[j], low), min(upper[j], high)
 
@@ -55,11 +56,11 @@ def narrowed(robot: Limited, limits: Any, margin: Any) -> tuple[Array, Array]:
     if margins.min() < 0:
         raise InputError(f"The margin must not be negative, but is {margins.min():g}. Limits only narrow.")
     if (closed := lower + margins > upper - margins).any():
-        j = int(closed.argmax())
+        unit = robot.kinds[j := int(closed.argmax())].unit
         raise InputError(
-            f"A margin of {margins[j]:g} {robot.kinds[j].unit} leaves nothing of the range {lower[j]:g} to "
-            f"{upper[j]:g} of joint {robot.joint_names[j]!r}. If it is in degrees, "
-            f"{as_typed('convert it', 'write it as 5deg')}."
+            f"A margin of {in_typed_units(margins[j], unit)} leaves nothing of the range "
+            f"{range_in_typed_units(lower[j], upper[j], unit, 'to')} of joint {robot.joint_names[j]!r}. "
+            f"If it is in degrees, {as_typed('convert it', 'write it as 5deg')}."
         )
     return lower + margins, upper - margins
 

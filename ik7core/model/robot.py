@@ -10,7 +10,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
+from ik7core.errors import (
+    IK7Warning,
+    InputError,
+    as_typed,
+    in_typed_units,
+    range_in_typed_units,
+    unknown_name,
+)
 from ik7core.model.arrays import Array, FrozenDict, Indices, finite, frozen, vector
 from ik7core.model.axes import Axes, Follower
 from ik7core.model.joint_values import JointValues, joint_values, warn_of_moved_locks
@@ -237,16 +244,20 @@ class Robot:
         if not self.soft_limits:
             return None
         values = {**self.locked, **dict(zip(self.joint_names, q.tolist(), strict=True))}
+        units = {name: kind.unit for name, kind in zip(self.joint_names, self.kinds, strict=True)}
         beyond = [
-            f"{name} is at {values[name]:.6g}, outside {lower:.6g} to {upper:.6g}"
+            f"{name} is at {in_typed_units(values[name], units[name])}, outside "
+            f"{range_in_typed_units(lower, upper, units[name], 'to')}"
+            if name in units
+            else f"{name} is at {values[name]:.6g}, outside {lower:.6g} to {upper:.6g} (in rad or m)"
             for name, (lower, upper) in self.soft_limits.items()
             if name in values and not lower - 1e-9 <= values[name] <= upper + 1e-9
         ]
         if not beyond:
             return None
         return (
-            f"The answer is beyond soft limits that MoveIt or a controller enforces: {'; '.join(beyond)} "
-            "(in rad or m). See the file's <safety_controller> or <ros2_control>, or its margin or ctrlrange."
+            f"The answer is beyond soft limits that MoveIt or a controller enforces: {'; '.join(beyond)}. "
+            "See the file's <safety_controller> or <ros2_control>, or its margin or ctrlrange."
         )
 
     def with_tool(self, tool: Any) -> "Robot":
@@ -301,8 +312,8 @@ class Robot:
         kind = self.kinds[j]
         if not self.lower[j] - 1e-12 <= value <= self.upper[j] + 1e-12:
             raise InputError(
-                f"Joint {name!r} cannot be locked at {value:g} {kind.unit}: "
-                f"its limits are {self.lower[j]:g} and {self.upper[j]:g} {kind.unit}."
+                f"Joint {name!r} cannot be locked at {in_typed_units(value, kind.unit)}: "
+                f"its limits are {range_in_typed_units(self.lower[j], self.upper[j], kind.unit)}."
             )
         frames, links, parents = list(self.frames), dict(self.links), self.parents.tolist()
         places = np.flatnonzero(self.axes.joints == j).tolist()

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from ik7core.errors import as_typed
+from ik7core.errors import as_typed, typed_units
 from ik7core.formats.pose_columns import PoseColumns
 from ik7core.formats.pose_forms import TOLERANCES
 from ik7core.formats.units import SI, LengthUnit, UnitSystem
@@ -27,8 +27,11 @@ _NO_ERROR, _HALF_TURN = 1e-14, 3.1416
 _ADVICE = "To accept it, use"
 
 
-def closest_note(problem: Problem, q: Array, units: UnitSystem = SI) -> str:
-    """How near `q` comes to a target that it misses and, if that is close, the tolerance that accepts it."""
+def closest_note(problem: Problem, q: Array, units: UnitSystem = SI, bare: UnitSystem = SI) -> str:
+    """How near `q` comes to a target that it misses and, if that is close, the tolerance that accepts it.
+
+    `bare` has the units in which a flag's number is read if it names none.
+    """
     target, pose = problem.target, problem.robot.forward(q)
     angle = target.rotation_error(pose)
     errors = units.text(round(target.position_error(pose), 14), "m", ".3g")
@@ -41,8 +44,12 @@ def closest_note(problem: Problem, q: Array, units: UnitSystem = SI) -> str:
         return note
     position, *angles = _accepting(target, pose, SI)
     in_python = ", ".join([f"[{position}]" if target.tolerance.box else position, *angles])
-    flags = zip(("--position-tolerance", "--angle-tolerance"), _accepting(target, pose, units), strict=False)
-    return f"{note} {_ADVICE} " + as_typed(f"`target.within({in_python})`", " ".join(map(" ".join, flags)))
+    typed = zip(("position", "angle"), _accepting(target, pose, units), ("m", "rad"), strict=False)
+    flags = " ".join(
+        f"--{name}-tolerance {value}" + units.name(unit) * (units.name(unit) != bare.name(unit))
+        for name, value, unit in typed
+    )
+    return f"{note} {_ADVICE} " + as_typed(f"`target.within({in_python})`", flags)
 
 
 def alone_note(problem: Problem, not_met: list[str]) -> list[str]:
@@ -82,11 +89,12 @@ def notes_in(solution: Solution, units: UnitSystem, columns: PoseColumns | None 
     `columns` are those of the pose list, if the target comes from one.
     """
     problem, notes = solution.problem, list(solution.notes)
+    bare, units = units, units.with_any_of({*typed_units.get(), *(columns.units if columns else ())})
     own_tolerances = columns and columns.names[-1] in TOLERANCES
     if (closest := solution.closest) and (
         own_tolerances or (units.name("m"), units.name("rad")) != ("m", "rad")
     ):
-        plain, theirs = closest_note(problem, closest.q), closest_note(problem, closest.q, units)
+        plain, theirs = closest_note(problem, closest.q), closest_note(problem, closest.q, units, bare)
         if _ADVICE in theirs and own_tolerances:
             theirs += " with this row's tolerance cells empty"
         notes = [theirs if note == plain else note for note in notes]
@@ -95,7 +103,7 @@ def notes_in(solution: Solution, units: UnitSystem, columns: PoseColumns | None 
             f"The given orientation was off by {correction:.2g}. The nearest true rotation was used."
         )
     if solution.status is Status.INFEASIBLE or solution.miss:
-        typed_in = columns.units[0] if columns else units.name("m")
+        typed_in = columns.units[0] if columns else bare.name("m")
         # Where one of many goals is within reach, the units are right.
         beyond = [_reach_notes(own, units, typed_in) for own in problem.goals or [problem]]
         notes += beyond[0] if all(beyond) else []

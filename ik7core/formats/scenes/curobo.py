@@ -176,7 +176,7 @@ class _SameRobot:
         if free := {name: value for name, value in self.locks.items() if name in moving}:
             raise InputError(
                 f"{self.path}: lock_joints holds {', '.join(free)}, which the chain moves. Lock the robot "
-                f"too, with {as_locked(free)} (radians and metres), or remove that entry."
+                f"too, with {as_locked(free, robot)}, or remove that entry."
             )
         doubts = [
             f"the extra link {link!r} is in the robot too, which keeps it where it is. Only its spheres move."

@@ -1,5 +1,6 @@
 """From a scene and a robot to the constraints on the joint values."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
+from ik7core.errors import IK7Warning, InputError, as_typed, in_typed_units, unknown_name
 from ik7core.model import transforms
 from ik7core.model.arrays import Array
 from ik7core.model.joints import JOINT_TYPES
@@ -160,7 +161,7 @@ def _links(names: list[str], scene: Scene, robot: Robot) -> dict[str, Link]:
     if flags := _unset_joints(list(links), scene, robot):
         warnings.warn(
             f"Some {'bodies' if scene.bodies else 'shapes'} ride on joints that are off the chain. These are "
-            f"taken to rest as with {flags} (radians and metres). Lock them to choose their values.",
+            f"taken to rest as with {flags}. Lock them to choose their values.",
             IK7Warning,
             stacklevel=2,
         )
@@ -222,12 +223,17 @@ def _unset_joints(links: list[str], scene: Scene, robot: Robot) -> str:
     """What would lock, where they rest, the joints that move these links and have no value."""
     resting = {joint.name: joint.value for link in links for joint in robot.resting.get(link, ())}
     unset = {name: value for name, value in resting.items() if name not in scene.joint_values}
-    return as_locked(unset) if unset else ""
+    return as_locked(unset, robot) if unset else ""
 
 
-def as_locked(values: Mapping[str, float]) -> str:
+def as_locked(values: Mapping[str, float], robot: Robot) -> str:
     """For a message, what this user would type to lock joints at values in radians and metres."""
-    flags = " ".join(f"--lock {name}={value:.15g}" for name, value in values.items())
+    types = {joint.name: joint.type for joints in robot.resting.values() for joint in joints}
+    types |= zip(robot.joint_names, robot.joint_types, strict=True)
+    typed = {
+        name: in_typed_units(value, JOINT_TYPES[types[name]].unit, ".15g") for name, value in values.items()
+    }
+    flags = " ".join(f"--lock {name}={re.sub(' (m$|rad)?', '', text)}" for name, text in typed.items())
     return as_typed(f"`load_robot(…, locked={dict(values)})`", flags)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ik7core.errors import InputError
+from ik7core.errors import InputError, range_in_typed_units
 from ik7core.formats.pose_columns import find_columns
 from ik7core.formats.pose_forms import DIRECTION, POSITION, QUATERNION
 from ik7core.model.arrays import Array, vector
@@ -37,7 +37,8 @@ class Samples:
         for axis, (low, high) in zip(POSITION, self.box.reshape(3, 2), strict=True):
             if low > high:
                 raise InputError(
-                    f"The box runs from {low:g} down to {high:g} m in {axis}. Its order is X0,X1,Y0,Y1,Z0,Z1."
+                    f"The box runs from {range_in_typed_units(low, high, 'm', 'down to')} in {axis}. "
+                    "Its order is X0,X1,Y0,Y1,Z0,Z1."
                 )
         self._like = like
         self.orientation: list[float] | None = None

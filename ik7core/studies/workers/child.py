@@ -93,7 +93,7 @@ def _die_with_parent(lifeline: int) -> None:
 
 
 def _forward_events(answer: Answer) -> None:
-    """The parent shows each log message once, and does not take a long compilation for a hang."""
+    """The parent shows each log message and warning once, and does not take a long compilation for a hang."""
     from numba.core import event
 
     class Forwarder(logging.Handler):
@@ -108,4 +108,5 @@ def _forward_events(answer: Answer) -> None:
             pass
 
     logging.getLogger("ik7").addHandler(Forwarder())
+    warnings.showwarning = lambda message, *_, **__: answer(Reply.LOG, f"Warning: {message}")
     event.register("numba:compile", Compiling())
