@@ -130,7 +130,8 @@ def main() -> None:
     parser = scenes.with_data(harness.start(__doc__, 700))
     parser.add_argument("--near", type=harness.positive, default=1000, help="poses in the bin, for each arm")
     parser.add_argument("--tub", type=harness.positive, default=200, help="poses in the tub")
-    options, _ = parser.parse_args(), warnings.simplefilter("ignore", ik7.IK7Warning)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", ik7.IK7Warning)
     (rows, ratio), rng = published(options), np.random.default_rng(options.seed)
     for name, file, tip in (("Panda", "panda.urdf", "panda_hand"), ("UR5", "ur5_robot.urdf", "tool0")):
         rows.append(
