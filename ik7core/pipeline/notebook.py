@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from html import escape
 
 from ik7core.model.problem import POSE_TOLERANCE
@@ -31,11 +31,24 @@ def bound_figures(
 ) -> list[tuple[str, str]]:
     """The cost or the miss and its bound, with their labels. A bound is rounded down, so that it holds."""
     if miss:
-        return [("Miss", f"{miss:.6g} m"), ("Lower bound", f"{_floored(miss_bound or 0.0, 6)} m")]
+        least = readable(miss_bound or 0.0, ROUND_FLOOR, 7)
+        return [("Miss", f"{readable(miss, digits=7)} m"), ("Lower bound", f"{least} m")]
     if objective == "any":
         return [] if cost is None and bound < math.inf else [("Target", "un" * (cost is None) + "reachable")]
-    rows = [] if cost is None else [("Cost", f"{cost:z.9g} ({objective})")]
-    return [*rows, ("Lower bound", _floored(bound, 9))] if math.isfinite(bound) else rows
+    rows = [] if cost is None else [("Cost", f"{readable(cost)} ({objective})")]
+    return [*rows, ("Lower bound", readable(bound, ROUND_FLOOR))] if math.isfinite(bound) else rows
+
+
+def readable(value: float, rounding: str = ROUND_HALF_EVEN, digits: int = 9) -> str:
+    """Without an exponent, and to no more decimals than `digits`, so that rounding noise reads as 0."""
+    kept = Context(digits, rounding, Emin=-1).create_decimal(Decimal(value))
+    return f"{kept.normalize():zf}"
+
+
+def offset_words(position: float, rotation: float) -> str:
+    """A distance in metres and an angle in radians, as people read them."""
+    length, angle = (readable(value, digits=4) for value in (1000 * position, math.degrees(rotation)))
+    return f"{length} mm" + f" and {angle}°" * (angle != "0")
 
 
 def figures(outcome: Outcome) -> list[tuple[str, str]]:
@@ -45,7 +58,7 @@ def figures(outcome: Outcome) -> list[tuple[str, str]]:
     if outcome.goal is not None:
         rows.append(("Goal", f"{outcome.goal}, of 0 to {len(outcome.problem.goals) - 1}"))
     if outcome.position_error is not None and outcome.rotation_error is not None:
-        rows.append(("Error", f"{outcome.position_error:.3g} m, {outcome.rotation_error:.3g} rad"))
+        rows.append(("Error", offset_words(outcome.position_error, outcome.rotation_error)))
     return rows
 
 
@@ -90,7 +103,3 @@ def _table(rows: Sequence[Sequence[str]], header: Sequence[str] = ()) -> str:
     return (
         f"<table>{head}<tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>" if rows else ""
     )
-
-
-def _floored(value: float, digits: int) -> str:
-    return f"{Context(digits, ROUND_FLOOR).create_decimal(Decimal(value)):zg}"

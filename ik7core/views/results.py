@@ -35,6 +35,7 @@ MEASURES = {
     "manipulability": "Manipulability",
     "miss": "Miss [m]",
     "step": "Step of a joint",
+    "clearance": "Clearance [m]",
     "position_error": "Position error [m]",
     "rotation_error": "Rotation error [rad]",
     "seconds": "Time for a pose [s]",
@@ -46,7 +47,7 @@ MEASURES = {
     "confirm_seconds": "Time to confirm the equations [s]",
 }
 """The columns of numbers, with their labels."""
-OF_A_POSE = ("cost", "manipulability", "miss", "step")
+OF_A_POSE = ("cost", "manipulability", "miss", "step", "clearance")
 """Those that are shown beside a pose."""
 _ONLY_WITH = {"miss": "lever", "step": "path", "jump": "path"}
 _LONGEST_MESSAGE = 1000
@@ -128,6 +129,8 @@ def read_results(path: Path) -> Results:
     columns = table.with_decimal_mark(columns)
     # An input's own column may have the name of a result that this run does not have.
     foreign = [name for name, key in _ONLY_WITH.items() if run and not run.settings["run"].get(key)]
+    if run:
+        foreign += ["cost"] * (run.objective == "any") + ["clearance"] * (not run.problem.clearances)
     names = ["" if name in foreign else name for name in table.header]
     statuses, jumps, values = array("B"), array("B"), array("f")
     for cells in _whole_rows(table):

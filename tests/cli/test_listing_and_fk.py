@@ -24,7 +24,7 @@ def test_help_imports_nothing_heavy():
     imported = set(re.findall(r"\| +(\w+)", result.stderr))
     assert result.returncode == 0
     assert "typer" in imported
-    assert not imported & {"numba", "scipy", "sympy", "cvxpy", "trimesh", "flint", "plotly", "dask"}
+    assert not imported & {"numba", "scipy", "sympy", "cvxpy", "trimesh", "flint", "dask"}
     assert all(command in result.stdout for command in ("solve", "fk", "robots", "plugins"))
 
 

@@ -12,7 +12,6 @@ HEAVY = {
     "flint",
     "mosek",
     "numba",
-    "plotly",
     "scipy",
     "scs",
     "sympy",

@@ -11,7 +11,6 @@ HOSTILE = "</script><img src=x onerror=window.injected=1><!-- $title"
 @pytest.fixture(scope="session")
 def solved(tmp_path_factory):
     """Five targets in millimetres, on an iiwa whose name is markup. The last is bad, and is markup too."""
-    pytest.importorskip("plotly")
     folder = tmp_path_factory.mktemp("solved")
     table = files("ik7_robots").joinpath("iiwa.toml").read_text()
     (folder / "arm.toml").write_text(table.replace("KUKA LBR iiwa 7 R800", HOSTILE))

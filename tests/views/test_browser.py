@@ -17,7 +17,7 @@ from ik7core.cli import main
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 BROWSER = os.environ.get("IK7_BROWSER") or next(filter(None, map(shutil.which, NAMES)), None)
 FLAGS = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-OPTIMAL_COLOUR = (0x00, 0x72, 0xB2)
+OPTIMAL_COLOUR, FAILED_COLOUR = (0x00, 0x72, 0xB2), (0xD7, 0x30, 0x1F)
 
 pytestmark = [
     pytest.mark.slow,
@@ -53,10 +53,27 @@ def show(browser):
     assert all(url.endswith(".html") and url.startswith("file:") for url in requests)
 
 
-def drawn(page, name):
-    """The points of the first trace of that name in the arm's figure."""
-    trace = "name => byId('arm').data.filter(t => t.name == name).map(t => [t.x, t.y, t.z])[0]"
-    return np.array(page.evaluate(trace, name), float).T
+def drawn(page, name, stage="stage"):
+    """The points of all that has a name in a figure's legend, in the cell's frame."""
+    points = f"""name => {{
+      const found = [];
+      {stage}.scene.traverse((object) => {{
+        if (object.name !== name || !object.geometry) return;
+        const ends = object.geometry.attributes.instanceStart?.data.array;
+        found.push(cornersOf(ends ? new THREE.Points(pointsGeometry(ends)) : object, 1e6));
+      }});
+      return found.flat().map((point) => [...point]);
+    }}"""
+    return np.array(page.evaluate(points, name), float)
+
+
+def pixels_of(page, selector):
+    return np.array(Image.open(io.BytesIO(page.locator(selector).screenshot())).convert("RGB"), dtype=int)
+
+
+def saved(certificate, folder):
+    (path := folder / "proof.json").write_text(json.dumps(certificate))
+    return path
 
 
 def choose_row(page, number):
@@ -69,23 +86,27 @@ def test_a_click_shows_the_arm_at_its_target_and_markup_stays_text(show, output,
     page = show(output)
     assert page.inner_text("h1") == hostile
     assert page.inner_text("#statuses tbody tr").split() == ["●optimal", "3", "60.00%"]
-    titles = page.locator("#histograms > div:has(.barlayer .trace) h3").all_inner_texts()
+    titles = page.locator("#histograms > div:has(rect) h3").all_inner_texts()
     assert {"Rotation error", "Time for a pose", "Time in the SDP solver"} <= set(titles)
-    assert page.locator(".slices .hm image").count() == 3
+    assert page.locator(".slices image").count() == 3
 
     choose_row(page, 5)
     assert "<img src=x" in page.inner_text("#details")
     assert not page.is_visible("#joints")
     assert page.evaluate("window.injected") is None
     assert page.locator("img").count() == 0
+    assert "The pale arm is that of row 3" in page.inner_text("#details")
 
-    # The lowest blue dot on the screen; the legend's is at the top.
-    pixels = np.array(Image.open(io.BytesIO(page.locator("#map").screenshot())).convert("RGB"), dtype=int)
-    y, x = np.argwhere(np.abs(pixels - OPTIMAL_COLOUR).sum(axis=2) < 30)[-1].tolist()
-    page.click("#map", position={"x": x, "y": y - 3})
+    # With the arm hidden, all that is blue is a dot. The failure has more pixels than any of them.
+    page.click("#map .legend button:has-text('arm')")
+    pixels = pixels_of(page, "#map canvas")
+    blue, red = (np.abs(pixels - colour).sum(axis=2) < 40 for colour in (OPTIMAL_COLOUR, FAILED_COLOUR))
+    assert red.sum() > blue.sum() / 3 > 0
+    y, x = np.argwhere(blue)[-1].tolist()
+    page.click("#map canvas", position={"x": x, "y": y - 3})
     page.wait_for_selector("#chosen:has-text('optimal')")
     row = output.read_text().splitlines()[int(page.input_value("#row"))].split(",")
-    np.testing.assert_allclose(drawn(page, "tip")[0], np.array(row[:3], float) / 1000, atol=1e-6)
+    np.testing.assert_allclose(drawn(page, "tip's axes")[0], np.array(row[:3], float) / 1000, atol=1e-6)
     shown = [cell.split()[0] for cell in page.locator("#joints tbody td:nth-child(2)").all_inner_texts()]
     np.testing.assert_allclose(np.array(shown, float), np.array(row[10:17], float), atol=1e-4)
 
@@ -98,16 +119,15 @@ def test_the_controls_and_an_empty_slice_of_results_without_their_settings(show,
     page = show(tmp_path / "out.csv")
     assert not page.is_visible("#arm")
     assert page.inner_text("#joints tbody").split() == ["q1", "0.0000"]
-    widths = [slab.bounding_box()["width"] for slab in page.locator("#cost .bglayer .bg").all()]
+    widths = [slab.bounding_box()["width"] for slab in page.locator("#cost svg").all()]
     assert widths == pytest.approx([widths[-1]] * 3, abs=1)
 
-    on_map = "byId('map').data.flatMap(trace => trace.customdata).sort((a, b) => a - b)"
-    assert page.evaluate(on_map) == list(range(300))
+    assert [len(drawn(page, status, "map")) for status in ("optimal", "infeasible")] == [100, 200]
     page.select_option("#colour", "cost")
     page.fill("#cut-from", "95")
-    assert page.evaluate(on_map) == list(range(32, 300, 33))
+    assert page.evaluate("onMap") == list(range(32, 300, 33))
     page.select_option("#slice-axis", "x")
-    assert "x from 0.00 to 2.00" in page.text_content("#share")
+    assert "x from 0 to 2 m" in page.text_content("#share")
 
 
 def test_the_viewer_draws_mimic_joints_whole_obstacles_and_contacts(show, tmp_path, hostile):
@@ -121,17 +141,44 @@ def test_the_viewer_draws_mimic_joints_whole_obstacles_and_contacts(show, tmp_pa
         cylinders=[ik7.Cylinder(under, 0.3, 0.2, name=hostile)],
     )
     solution = ik7.solve(robot, pose, scene=scene)
-    (tmp_path / "proof.json").write_text(json.dumps(solution.certificate))
-    page = show(tmp_path / "proof.json", "view")
+    page = show(saved(solution.certificate, tmp_path), "view")
     assert "proven" in page.inner_text("#verdict")
     assert hostile in page.inner_text("#facts")
     assert page.evaluate("window.injected") is None
     assert "mimics" in page.inner_text("#joints caption")
-    np.testing.assert_allclose(drawn(page, "tip")[0], tip, atol=1e-5)
-    np.testing.assert_allclose(drawn(page, "contacts"), [tip - [0, 0, 0.05]], atol=1e-5)
-    assert (
-        page.evaluate("byId('arm').layout.scene.xaxis.range")[1] > drawn(page, "obstacles")[:, 0].max() == 5.5
+    np.testing.assert_allclose(drawn(page, "tip's axes")[0], tip, atol=1e-5)
+    np.testing.assert_allclose(drawn(page, "contact"), [tip - [0, 0, 0.05]], atol=1e-5)
+    assert drawn(page, "obstacles")[:, 0].max() == 5.5
+    is_seen = "Boolean(stage.onScreen(vector([5.5, 0.5, 0.5])))"
+    assert not page.evaluate(is_seen)
+    page.click("#arm button:text-is('Cell')")
+    page.wait_for_function(f"() => {is_seen}")
+
+
+def test_the_camera_finds_the_open_side_of_a_booth_and_fills_the_picture_with_the_arm(show, tmp_path):
+    walls = [([0, -0.9, 1], [4, 0.05, 4]), ([1, 0, 1], [0.05, 4, 4]), ([-1, 0, 1], [0.05, 4, 4])]
+    scene = ik7.Scene([ik7.Body([0, 0, 0], 0.05, 7)], boxes=[ik7.Cuboid(*wall) for wall in walls])
+    page = show(saved(ik7.solve("iiwa", [0.6, 0, 0.3], scene=scene).certificate, tmp_path), "view")
+    x, y, _ = page.evaluate("[...stage.camera.position]")
+    assert y > 0.9
+    opacities = "stage.walls.map((wall) => wall.material.opacity)"
+    assert page.evaluate(opacities) == [1, 1, 1], x
+    seen = np.array(page.evaluate("stage.corners().map((point) => [...point.project(stage.camera)])"))[:, :2]
+    assert np.abs(seen).max() < 1 < np.ptp(seen, axis=0).max() / 1.3
+    page.evaluate(
+        "stage.look(() => ({ points: stage.corners(), direction: vector([0, -1, 0]) })) ?? stage.drawing"
     )
+    assert page.evaluate(opacities) == [0.3, 1, 1]
+
+
+def test_an_infeasible_answer_has_a_red_banner_and_an_arm_even_if_no_configuration_is_clear(show, tmp_path):
+    scene = ik7.Scene([ik7.Body([0, 0, 0], 0.05, 7)], [ik7.Sphere([0, 0, 0], 5)])
+    page = show(saved(ik7.solve("iiwa", [3, 0, 0], scene=scene).certificate, tmp_path), "view")
+    assert page.inner_text("#verdict").startswith("Infeasible: proven")
+    red, green, _ = pixels_of(page, "#verdict")[5, 1]
+    assert red > 2 * green
+    assert "at rest" in page.inner_text("#details")
+    assert drawn(page, "arm")[:, 2].max() > 1
 
 
 def test_a_path_has_a_slider_and_its_joints_are_plotted(show, tmp_path):
@@ -141,11 +188,13 @@ def test_a_path_has_a_slider_and_its_joints_are_plotted(show, tmp_path):
     assert main(["path", str(DATA / "scara.urdf"), str(tmp_path / "in.csv"), "-o", str(output)]) == 3
     page = show(output, "view")
     page.fill("#slider", "3")
-    np.testing.assert_allclose(drawn(page, "tip")[0], waypoints[3], atol=1e-6)
+    np.testing.assert_allclose(drawn(page, "tip's axes")[0], waypoints[3], atol=1e-6)
     assert "150.0 mm" in page.inner_text("#joints")
     page.fill("#slider", "2")
     np.testing.assert_allclose(drawn(page, "miss"), [[0.6, 0, 0.1], waypoints[2]], atol=1e-3)
 
-    lift = show(output).evaluate("document.querySelectorAll('#courses .plot')[2].data.map(trace => trace.y)")
-    np.testing.assert_allclose(np.array(lift[0], float), [0.05, 0.1, np.nan, 0.15], atol=1e-6)
-    assert lift[2:] == [[0, 0], [0.2, 0.2]]
+    values = """(svg, [marks, key]) =>
+      [...svg.querySelectorAll(marks)].map((mark) => svg.scale("y").invert(mark[key].baseVal.value))"""
+    lift = show(output).locator("#courses svg").nth(2)
+    np.testing.assert_allclose(lift.evaluate(values, ["circle", "cy"]), [0.05, 0.1, 0.15], atol=1e-5)
+    np.testing.assert_allclose(lift.evaluate(values, ["[aria-label=rule] line", "y1"]), [0, 0.2], atol=1e-5)

@@ -15,13 +15,32 @@ def made_up(positions, statuses, **measures):
     return Results(None, None, None, codes, np.zeros(count, bool), np.float32(positions), columns)
 
 
-def test_slices_hold_the_means_of_their_cells():
+def test_slices_of_a_lattice_have_a_cell_for_each_target():
     corners = [[0, 0, 0]] * 5 + [[1, 0, 0], [0, 2, 0]]
     statuses = ["optimal", "optimal", "feasible", "infeasible", "unknown", "infeasible", "optimal"]
     across_z = figures.slices(made_up(corners, statuses, cost=[1, 2, 9, np.nan, np.nan, np.nan, 5]))[2]
-    assert across_z["axes"] == ["z", "y", "x"]
-    assert across_z["share"] == [[[0.75, None, 0], [None] * 3, [1, None, None]]]
-    assert across_z["cost"] == [[[1.5, None, None], [None] * 3, [5, None, None]]]
+    assert across_z["axes"] == [2, 1, 0]
+    assert across_z["edges"][1:] == [[-1, 1, 3], [-0.5, 0.5, 1.5]]
+    assert across_z["share"] == [[[0.75, 0], [1, None]]]
+    assert across_z["cost"] == [[[1.5, None], [5, None]]]
+
+
+def test_slices_of_a_few_scattered_poses_show_where_reach_ends():
+    positions = np.random.default_rng(0).uniform(-1, 1, (400, 3)) * [1, 1, 0]
+    positions = positions[(positions[:, :2] < 0.3).any(axis=1)]
+    inside = np.linalg.norm(positions, axis=1) < 0.6
+    results = made_up(positions, np.where(inside, "optimal", "infeasible"), cost=np.where(inside, 2, np.nan))
+    across_z = figures.slices(results)[2]
+    (share,), (cost,) = (np.array(across_z[name], float) for name in ("share", "cost"))
+    y, x = np.meshgrid(
+        *(np.convolve(edges, [0.5, 0.5], "valid") for edges in across_z["edges"][1:]), indexing="ij"
+    )
+    assert share.size > 2000
+    assert (share[np.hypot(x, y) < 0.4] > 0.8).all()
+    assert (share[(np.hypot(x, y) > 0.8) & (x < 0)] < 0.2).all()
+    assert np.isnan(share[(x > 0.6) & (y > 0.6)]).all()
+    assert np.isnan(cost[np.hypot(x, y) > 0.9]).all()
+    assert (cost[np.hypot(x, y) < 0.4] == 2).all()
 
 
 def test_a_missed_target_is_not_reachable():

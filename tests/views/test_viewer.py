@@ -14,10 +14,10 @@ from support import DATA, robot_named
 
 import ik7core as ik7
 from ik7core.model.scene import place
+from ik7core.model.transforms import rotation_from_rpy, transform
+from ik7core.pipeline.notebook import bound_figures
 from ik7core.proofs.stored_scene import restore_scene
 from ik7core.views.drawing import meshes
-
-pytest.importorskip("plotly")
 
 RELEASED = Path(__file__).parents[1] / "released" / "files"
 DOWN = ik7.Pose.from_rpy([0.5, 0.1, 0.4], [np.pi, 0, 0])
@@ -26,7 +26,8 @@ DOWN = ik7.Pose.from_rpy([0.5, 0.1, 0.4], [np.pi, 0, 0])
 def data_of(page):
     data = json.loads(re.search('type="application/json">(.*?)</script>', Path(page).read_text("utf-8"))[1])
     count = len(unpacked(data["poses"]["row"]))
-    return data | {name: unpacked(column).reshape(count, -1) for name, column in data["poses"].items()}
+    data |= {name: unpacked(column).reshape(count, -1) for name, column in data["poses"].items()}
+    return data | {name: unpacked(column) for name, column in data["targets"].items()}
 
 
 def unpacked(column):
@@ -46,11 +47,11 @@ def test_a_certificate_gives_the_picture_of_its_solution(viewed, name):
     target = ik7.Direction(pose[:3, 3], pose[:3, 0], axis=(1, 0, 0)).within((0.01, 0.02, 0), 0.1)
     solution = ik7.solve(robot, target)
     direct, stored = viewed(solution), viewed(solution.certificate)
-    assert direct["poses"] == stored["poses"]
+    assert (direct["poses"], direct["targets"]) == (stored["poses"], stored["targets"])
     assert direct["arm"]["axes"] == stored["arm"]["axes"]
     assert direct["captions"][0]["tone"] == stored["captions"][0]["tone"] == "proven"
     np.testing.assert_allclose(stored["q"][0], solution.q, atol=1e-6)
-    np.testing.assert_allclose(stored["tolerance"][0], [0, 0.1, 0.01, 0.02, 0], atol=1e-7)
+    np.testing.assert_allclose(stored["tolerance"], [0, 0.1, 0.01, 0.02, 0], atol=1e-7)
 
 
 def test_a_false_claim_is_never_shown_as_proven(ik7_command):
@@ -69,6 +70,9 @@ def test_an_unreachable_target_is_drawn_with_the_nearest_configuration(viewed):
     for answer in (unmet, unmet.certificate, nearest, nearest.certificate):
         data = viewed(answer)
         assert data["misses"].all()
+        assert [(caption["tone"], caption["outcome"]) for caption in data["captions"]] == [
+            ("proven", "unmet")
+        ]
         assert not data["tolerance"].size
         assert target.position_error(robot.forward(data["q"][0])) == pytest.approx(1.5 - 0.926, abs=1e-3)
 
@@ -139,15 +143,17 @@ def urdf_with_meshes(tmp_path):
 @pytest.mark.slow
 def test_meshes_ride_on_their_links_and_are_thinned(ik7_command, urdf_with_meshes, monkeypatch):
     monkeypatch.setattr(meshes, "MAX_TRIANGLES", 500)
-    assert ik7_command("solve arm.urdf --position 0.4,0.1,0.15 --view a.html --certificate b.json").code == 0
+    placed = "arm.urdf --base-pose 0.1,0,0.02,0,0,0.3"
+    assert ik7_command(f"solve {placed} --position 0.4,0.1,0.15 --view a.html --certificate b.json").code == 0
     assert ik7_command("view b.json --urdf arm.urdf").code == 0
     Path("in.csv").write_text("x,y,z\n0.4,0.1,0.15\n")
-    assert ik7_command("path arm.urdf in.csv -o c.csv").code == 0
+    assert ik7_command(f"path {placed} in.csv -o c.csv").code == 0
     assert ik7_command("view c.csv").code == 0
     data = data_of("a.html")
     assert data["arm"]["parts"] == data_of("b.html")["arm"]["parts"] == data_of("c.html")["arm"]["parts"]
     (part,) = data["arm"]["parts"]
     frame = ik7.load_robot("arm.urdf").moving_frames(data["q"][0])[part["joints"]]
+    frame = transform(rotation_from_rpy([0, 0, 0.3]), [0.1, 0, 0.02]) @ frame
     points = unpacked(part["points"]).reshape(-1, 3) @ frame[:3, :3].T + frame[:3, 3]
     np.testing.assert_allclose(np.linalg.norm(points - [0.4, 0.1, 0.2], axis=1), 0.01, rtol=0.05)
     assert 200 < len(unpacked(part["faces"])) / 3 <= 500
@@ -184,6 +190,22 @@ def test_bad_input_is_refused(ik7_command, text, flags, cause):
 def test_solutions_of_different_robots_are_refused(viewed):
     with pytest.raises(ik7.InputError, match="share their robot"):
         viewed([ik7.solve(name, DOWN) for name in ("iiwa", "panda")])
+
+
+def test_rounding_noise_reads_as_zero_and_a_bound_is_never_rounded_up():
+    def words(cost, bound):
+        return [text for _, text in bound_figures("travel", cost, bound, None, None)]
+
+    assert words(1.64346e-32, 1e-33) == ["0 (travel)", "0"]
+    assert words(2 / 3, 2 / 3) == ["0.666666667 (travel)", "0.666666666"]
+    assert words(1200.0, -1e-20) == ["1200 (travel)", "-0.000000001"]
+
+
+def test_an_obstructed_target_is_also_drawn_with_the_arm_in_the_obstacle(viewed):
+    scene = ik7.Scene([ik7.Body([0, 0, 0], 0.05, 7)], [ik7.Sphere([0.5, 0, 0.4], 0.1, name="ball")])
+    data = viewed(ik7.solve("iiwa", [0.5, 0, 0.41], scene=scene).certificate)
+    assert data["misses"].ravel().tolist() == [1, 0]
+    assert [gap["kind"] for (gap,) in data["gaps"].values()] == ["contact", "overlap"]
 
 
 def test_a_notebook_shows_the_joints_and_keeps_names_as_text(hostile):

@@ -1,106 +1,134 @@
-// The arm in a configuration, and its target.
+// A stage with the arm in its cell, which is put in one configuration after another.
 
-const AXIS_COLOURS = ["#d55e00", "#009e73", "#0072b2"];
-const TARGET_COLOUR = "#a23fb0";
+const [LINK_COLOURS, TOOL_COLOUR, SHELL_COLOUR] = [["#d5dbe3", "#aebccd"], "#2a9d8f", "#56b4e9"];
+const AXIS_COUNT = data.arm?.axes.length;
 
-// The base frame, each axis's frame after it has moved, and the tip's.
+// The base frame, each axis's frame after it has moved, and each tip's.
 function framesAt(values) {
-  const frames = [IDENTITY];
-  data.arm.axes.forEach(({ joint, turn, slide }, axis) => {
-    const [c, s] = [Math.cos(turn * values[joint]), Math.sin(turn * values[joint])];
-    const motion = [[c, -s, 0, 0], [s, c, 0, 0], [0, 0, 1, slide * values[joint]], IDENTITY[3]];
-    frames.push(times(times(frames.at(-1), data.arm.frames[axis]), motion));
+  const frames = [new THREE.Matrix4()];
+  data.arm.frames.forEach((rows, index) => {
+    const { joint = 0, turn = 0, slide = 0 } = data.arm.axes[index] ?? {};
+    const motion = new THREE.Matrix4().makeRotationZ(turn * values[joint]).setPosition(0, 0, slide * values[joint]);
+    frames.push(frames[data.arm.parents[index]].clone().multiply(matrixOf(rows)).multiply(motion));
   });
-  return [...frames, times(frames.at(-1), data.arm.frames.at(-1))];
+  return frames;
 }
 
-function rod(from, to, radius) {
-  const step = plus(to, from, -1);
-  return moved(capsule(radius, Math.hypot(...step) / 2, 3), frameAlong(step, plus(from, step, 0.5)));
+// A pose without joint values borrows those of the one with the nearest target, or else the arm is at rest.
+function standInFor(pose) {
+  const here = positionOf(pose);
+  const away = (other) => (here && positionOf(other) ? vector(here).distanceTo(vector(positionOf(other))) : Math.abs(other - pose));
+  const other = least(ALL.filter((other) => isReached(other) && valuesOf(other)), away);
+  const rest = data.arm.limits.map(([lower, upper]) => ((lower ?? -1) < 0 && (upper ?? 1) > 0 ? 0 : ((lower ?? upper) + (upper ?? lower)) / 2));
+  const words = `There are no joint values to draw. The pale arm is ${other === undefined ? "at rest" : `that of row ${poses.row[other]}`}.`;
+  return { values: other === undefined ? rest : valuesOf(other), words };
 }
 
-// Without meshes: rods between the axes, a drum for one that turns, and a carriage on a rail for one that slides.
-function skeleton(frames, values) {
-  const width = data.arm.size / 60;
-  const [rods, hubs, rails] = [[], [], []];
-  frames.slice(1).forEach((frame, axis) => {
-    const { joint, slide } = data.arm.axes[axis] ?? {};
-    const along = (value) => placed(frame, [0, 0, slide ? slide * (value - values[joint]) : 0]);
-    const [start, end] = [originOf(frames[axis]), along(0)];
-    // A link runs along the axis before it and then across, as in a Denavit-Hartenberg table.
-    const bend = placed(frames[axis], [0, 0, within(frames[axis], end)[2]]);
-    const radius = joint === undefined ? width / 2 : width;
-    rods.push(rod(start, bend, radius), rod(bend, end, radius));
-    if (slide) rails.push(...[0, ...data.arm.limits[joint]].map((value) => rod(originOf(frame), along(value), width / 3)));
+// A link runs along the axis before it and then across, as in a Denavit-Hartenberg table.
+function rodsTo(end, radius) {
+  const bend = vector([0, 0, end.z]);
+  return [rod(vector([]), bend, radius), rod(bend, end, radius)];
+}
+
+// Without shapes: rods between the axes, a drum for one that turns, and a carriage on a rail for one that slides.
+function skeleton() {
+  const { axes, frames, parents, limits } = data.arm;
+  const [width, pieces] = [SIZE / 60, []];
+  const add = (joints, colour, ...geometries) => pieces.push(...geometries.map((geometry) => ({ joints, colour, geometry })));
+  axes.forEach(({ joint, slide }, index) => {
+    const [frame, parent] = [matrixOf(frames[index]), parents[index]];
+    const along = (value) => vector([0, 0, value]).applyMatrix4(frame);
+    // The way across a cell to where the base stands is no link.
+    const offset = vector([]).applyMatrix4(frame.clone().invert());
+    const isPlaced = parent === GROUND && (Math.hypot(offset.x, offset.y) > SIZE / 4 || offset.length() > SIZE / 2);
+    if (!isPlaced) add(parent, LINK_COLOURS[0], ...rodsTo(along(0), width));
+    if (slide) add(parent, LINK_COLOURS[1], ...limits[joint].map((value) => rod(along(0), along(slide * value), width / 2)));
+    else if (parent === GROUND) add(parent, GREY, cylinder(2.6 * width, width / 4).translate(0, 0, Math.min(-2 * width, isPlaced ? 0 : offset.z)).applyMatrix4(frame));
     // A hub at the tip is small, so that it hides neither the tip nor the target.
-    const hub = distance(originOf(frame), originOf(frames.at(-1))) < 2 * width ? 0.6 * width : 1.5 * width;
-    if (joint !== undefined) hubs.push(moved(slide ? box([hub, hub, hub]) : cylinder(hub, 1.3 * hub), frame));
+    const rest = frames.slice(index + 1).reduce((sum, rows) => sum + originOf(matrixOf(rows)).length(), 0);
+    const hub = rest < 2 * width ? 0.7 * width : 1.5 * width;
+    add(index + 1, BLUE, slide ? box([hub, hub, hub]) : cylinder(hub, 1.3 * hub));
   });
-  return [surface("links", [...rods, ...rails], "#c3cad3"), surface("joints", hubs, LOOKS.optimal.colour)];
+  return pieces;
 }
 
-const triples = (column) => Array.from({ length: column.length / 3 }, (_, i) => column.subarray(3 * i, 3 * i + 3));
-const PARTS = (data.arm?.parts ?? []).map(({ joints, colour, solid, points, faces }) => ({
-  joints, colour, ...(solid ? solidOf(solid) : { points: triples(unpack(points)), faces: triples(unpack(faces)) }),
-}));
-
-function linkTraces(frames) {
-  return [...new Set(PARTS.map(({ colour }) => colour))].map((colour, index) => {
-    const solids = PARTS.filter((part) => part.colour === colour).map((part) => moved(part, frames[part.joints]));
-    return { ...surface("links", solids, colour), flatshading: true, showlegend: !index };
+// The solid pieces of the arm and of what it carries. A tip that none of them reaches gets a pointer.
+function armPieces() {
+  const { parts, shapes, frames, parents } = data.arm;
+  // A black link would show no form, and a white one would vanish in the page.
+  const tinted = (colour) => `rgb(${colour.map((value) => Math.round(80 + 150 * Math.min(1, Math.max(0, value))))})`;
+  const piece = (shape) => ({ ...shape, geometry: geometryOf(shape), colour: shape.colour ? tinted(shape.colour) : LINK_COLOURS[shape.joints % 2] });
+  const pieces = [...parts, ...shapes.filter(({ role }) => role === "link")].map(piece);
+  const isBare = new Set(pieces.map(({ joints }) => joints)).size < AXIS_COUNT / 2;
+  if (isBare) pieces.push(...skeleton());
+  const tool = { name: "tool", colour: TOOL_COLOUR };
+  pieces.push(...shapes.filter(({ role }) => role === "tool").map((shape) => ({ ...piece(shape), ...tool })));
+  frames.slice(AXIS_COUNT).forEach((rows, tip) => {
+    const [joints, end] = [parents[AXIS_COUNT + tip], originOf(matrixOf(rows))];
+    const held = pieces.filter((own) => own.joints === joints).flatMap(({ geometry }) => cornersOf(new THREE.Mesh(geometry), 300));
+    if (isBare) {
+      pieces.push(...rodsTo(end, SIZE / 120).map((geometry) => ({ joints, geometry, colour: LINK_COLOURS[1] })));
+    } else if (boundsOf(held).distanceToPoint(end) > SIZE / 100) {
+      pieces.push(...rodsTo(end, SIZE / 150).map((geometry) => ({ joints, geometry, ...tool })));
+    }
   });
+  return pieces;
 }
 
-function triad(name, frame, length, width) {
-  return XYZ.map((axis) => {
-    const ends = [originOf(frame), plus(originOf(frame), column(frame, axis), length)];
-    return line(name, ends, AXIS_COLOURS[axis], width);
-  });
-}
+class ArmStage extends Stage {
+  // `middle` is about where the work is.
+  constructor(id, middle) {
+    super(id);
+    this.riders = range(AXIS_COUNT + 1).map(() => placedAt(new THREE.Matrix4()));
+    this.set("arm", this.riders);
+    this.pieces = armPieces().map(({ name = "arm", joints, geometry, colour, radius }) => {
+      const made = geometry.index ? surface(name, geometry, colour) : cloud(name, geometry, radius, colour);
+      made.userData.looks = [made.material, made.isMesh ? surface(name, geometry, colour, { opacity: 0.4 }).material : made.material];
+      this.riders[joints].add(made);
+      return made;
+    });
+    for (const shape of data.arm.shapes.filter(({ role }) => role === "shell")) {
+      this.riders[shape.joints].add(...glass("collision shapes", geometryOf(shape), SHELL_COLOUR, data.arm.parts.length ? 0.13 : 0.3));
+    }
+    for (const shape of OBSTACLES) this.riders[shape.joints].add(group(obstacle(this, shape, middle)));
+  }
 
-function armTraces(pose) {
-  const [values, { size, bodies }] = [valuesOf(pose), data.arm];
-  if (!values) return [];
-  const frames = framesAt(values);
-  const [tip, target] = [frames.at(-1), positionOf(pose)];
-  const spheres = bodies.map((body) => ({ ...body, centre: placed(frames[body.joints], body.center) }));
-  const miss = missesTarget(pose) && target ? [originOf(tip), target] : [];
-  return [
-    ...(PARTS.length ? linkTraces(frames) : skeleton(frames, values)),
-    ...triad("tip", tip, size / 16, 8),
-    surface("arm's spheres", spheres.map(({ centre, radius }) => ball(centre, radius, 4)), "#56b4e9", PARTS.length ? 0.1 : 0.22),
-    spots("contacts", contactPoints(spheres, contactsOf(pose)), { size: 7, color: "#d0021b" }),
-    line("miss", miss, "#d0021b", 5, { showlegend: true }),
-  ];
-}
+  move(values) {
+    this.frames = framesAt(values);
+    this.riders.forEach((rider, index) => rider.matrix.copy(this.frames[index]));
+    this.parts.arm.updateMatrixWorld(true);
+  }
 
-function targetFrame(pose) {
-  const [w, ...v] = entriesOf(poses.quaternion, pose) ?? [1, 0, 0, 0];
-  const turned = (axis) => plus(axis, cross(v, plus(cross(v, axis), axis, w)), 2);
-  return frameOf(XYZ.map((axis) => turned(IDENTITY[axis].slice(0, 3))), positionOf(pose));
-}
+  corners = () => this.pieces.flatMap((piece) => cornersOf(piece, Math.ceil(600 / this.pieces.length)));
 
-// A ball or a box for the position, and for the angle a cone about each axis that the target holds.
-function toleranceTraces(pose, frame, held, length) {
-  const [radius, angle, ...halves] = entriesOf(poses.tolerance, pose) ?? [0, 0, 0, 0, 0];
-  const origin = originOf(frame);
-  const axes = data.targetKind === "pose" ? frame : frameOf(IDENTITY.slice(0, 3), origin);
-  const boxes = halves.some(Boolean) ? [moved(box(halves), axes)] : [];
-  const cone = revolved([[0, 0], [length * Math.sin(angle), length * Math.cos(angle)]]);
-  const cones = angle ? held.map((axis) => moved(cone, frameAlong(column(frame, axis), origin))) : [];
-  return [
-    surface("tolerance", [...boxes, ...(radius ? [ball(origin, radius)] : []), ...cones], TARGET_COLOUR, 0.35),
-    line("tolerance", boxes.flatMap(outline), TARGET_COLOUR, 3),
-  ];
-}
+  // Where the links are, from the tips to the base.
+  spine() {
+    const origins = this.frames.map(originOf);
+    const way = (parent, index) => [0.5, 1].map((share) => origins[parent || index + 1].clone().lerp(origins[index + 1], share));
+    return data.arm.parents.flatMap(way).reverse();
+  }
 
-function targetTraces(pose) {
-  if (!positionOf(pose)) return [];
-  const [frame, length] = [targetFrame(pose), data.arm.size / 9];
-  const held = (entriesOf(poses.quaternion, pose) && { pose: XYZ, direction: [2] }[data.targetKind]) || [];
-  return [
-    spots("target", [originOf(frame)], { size: 4, color: TARGET_COLOUR, symbol: "diamond" }),
-    ...triad("target", frame, length, 3).filter((_, axis) => held.includes(axis)),
-    ...toleranceTraces(pose, frame, held, 0.8 * length),
-  ];
+  // Returns a sentence if the arm that is drawn is not the pose's own.
+  show(pose) {
+    const { values, words = "" } = valuesOf(pose) ? { values: valuesOf(pose) } : standInFor(pose);
+    this.move(values);
+    for (const piece of this.pieces) {
+      Object.assign(piece, { material: piece.userData.looks[words ? 1 : 0], renderOrder: words ? GLASS : SOLID, castShadow: !words });
+    }
+    this.set("pose", targetMarks(pose, words ? null : this.frames), gapMarks(pose));
+    this.sights = [...aimsOf(pose), ...gapsOf(pose).map(({ ends }) => vector(ends[0])), ...this.spine()];
+    this.light(this.corners());
+    return words;
+  }
+
+  // The grid lies under the base and the obstacles, as far out as these points. Where obstacles move, no frame is known to be level.
+  ground(points) {
+    const bounds = boundsOf(points);
+    const near = bounds.clone().expandByScalar(SIZE);
+    const foot = this.pieces.filter(({ parent }) => parent === this.riders[0]).flatMap((piece) => cornersOf(piece, 500));
+    const floors = OBSTACLES.filter(({ isPlane, frame }) => isPlane && frame[2][2] > 0.9999).map(({ frame }) => originOf(matrixOf(frame)));
+    bounds.min.z = boundsOf([originOf(this.frames[1]), ...foot, ...floors]).min.z;
+    for (const own of obstacleBounds(this)) bounds.union(own.intersect(near));
+    if (!GROUND) this.set("grid", grid(bounds));
+  }
 }

@@ -5,14 +5,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from ik7core.model import transforms
-from ik7core.model.arrays import Array
+from ik7core.model.arrays import Array, Indices
 from ik7core.model.robot import Robot
-from ik7core.model.scene import Clearances, solids
+from ik7core.model.scene import Clearances, Cloud, Mesh, Shape, Sphere, solids
+from ik7core.model.scene.hulls import Hull
+from ik7core.model.scene.placed import Placed
+from ik7core.views.drawing.poses import packed
 
 
 def arm_data(robot: Robot, clearances: Clearances, parts: Sequence[dict[str, Any]] = ()) -> dict[str, Any]:
-    """`parts` are the shapes of the links, as `link_parts` gives them. Without any, the links are rods."""
-    axes, bodies = robot.axes, clearances.bodies
+    """`parts` are the looks of the links, as `link_parts` gives them, and "shapes" are what stays apart."""
+    axes, shapes = robot.axes, _placed(clearances)
+    drawn = {part["link"] for part in parts}
     return {
         "names": robot.joint_names,
         "units": [kind.unit for kind in robot.kinds],
@@ -21,6 +25,7 @@ def arm_data(robot: Robot, clearances: Clearances, parts: Sequence[dict[str, Any
             for pair in zip(robot.lower.tolist(), robot.upper.tolist(), strict=True)
         ],
         "frames": robot.frames.tolist(),
+        "parents": list(range(len(robot.frames))),
         "axes": [
             {"joint": int(joint), "turn": turn, "slide": slide}
             for joint, turn, slide in zip(axes.joints, axes.turns, axes.slides, strict=True)
@@ -29,18 +34,46 @@ def arm_data(robot: Robot, clearances: Clearances, parts: Sequence[dict[str, Any
         # A rail is long, but must not make the links thick.
         "size": sum(math.hypot(*frame[:3, 3]) for frame in robot.frames[1:]) or robot.size or 1.0,
         "parts": parts,
-        "bodies": [
-            {"joints": joints, "center": center, "radius": radius, "selfRadius": self_radius}
-            for joints, center, radius, self_radius in zip(
-                bodies.joints, bodies.centers, bodies.radii, bodies.self_radii, strict=True
-            )
+        "shapes": [
+            {"joints": own.joints, "role": _role(own, robot, drawn), **shape_data(own.shape)}
+            for own in shapes
         ],
-        "obstacles": [solid_data(row) for row in clearances.solids],
     }
 
 
-def solid_data(row: Array) -> dict[str, Any]:
-    """A shape in the common form of `model.scene.solids`: a box that is widened by a disc and a ball."""
+def _placed(clearances: Clearances) -> Sequence[Placed]:
+    """A scene of spheres in the form of one with true shapes. Its bodies were grown by the clearance."""
+    bodies = clearances.bodies
+    return clearances.shapes or [
+        *(
+            Placed(Sphere(center, max(0.0, radius - clearances.clearance)), joints, None, False)
+            for joints, center, radius in zip(bodies.joints, bodies.arrays[1], bodies.radii, strict=True)
+        ),
+        *(Placed(obstacle, 0, None, True) for obstacle in clearances.obstacles),
+    ]
+
+
+def _role(own: Placed, robot: Robot, drawn: set[str]) -> str:
+    """A link's own shape is a see-through "shell" round its looks, or the "link" itself if it has none."""
+    if own.is_obstacle:
+        return "obstacle"
+    if own.joints == len(robot.frames) - 1 and own.shape.name:
+        return "tool"
+    return "shell" if own.link in drawn or isinstance(own.shape, Sphere) else "link"
+
+
+def shape_data(shape: Shape) -> dict[str, Any]:
+    """Triangles, points with a radius, or the form of `model.scene.solids`: a box with a disc and a ball."""
+    if isinstance(shape, Mesh):
+        return triangle_data(shape.vertices, shape.faces)
+    if isinstance(shape, Cloud):
+        return {"points": packed(shape.points, "f4"), "radius": shape.radius}
+    if isinstance(shape, Hull):
+        try:
+            return triangle_data(shape.vertices, shape.qhull.simplices)
+        except RuntimeError:  # Only a certificate that is not valid has a flat hull.
+            return shape_data(Cloud(shape.vertices))
+    row = shape.as_solid()
     frame = transforms.transform(row[: solids.CENTER].reshape(3, 3).T, row[solids.CENTER : solids.HALF])
     return {
         "frame": frame.tolist(),
@@ -49,3 +82,7 @@ def solid_data(row: Array) -> dict[str, Any]:
         "ball": row[solids.BALL],
         "isPlane": bool(row[solids.IS_PLANE]),
     }
+
+
+def triangle_data(points: Array, faces: Indices) -> dict[str, Any]:
+    return {"points": packed(points, "f4"), "faces": packed(faces, "u2" if len(points) < 65_535 else "u4")}

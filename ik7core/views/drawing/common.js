@@ -1,4 +1,4 @@
-// The data, and what all figures share. Plotly reads markup in its labels, so no user's text goes there.
+// The data, and what all figures share.
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
@@ -7,50 +7,58 @@ function unpack({ type, bytes: text }) {
   const characters = atob(text);
   const bytes = new Uint8Array(characters.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
-  return new { u1: Uint8Array, u4: Uint32Array, f4: Float32Array }[type](bytes.buffer);
+  return new { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, f4: Float32Array }[type](bytes.buffer);
 }
 
-// Columns with the same number of entries for each pose, as poses.py describes them.
-const poses = Object.fromEntries(Object.entries(data.poses).map(([name, column]) => [name, unpack(column)]));
+// Columns with the same number of entries for each pose and for each target, as poses.py describes them.
+const columnsOf = (table) => Object.fromEntries(Object.entries(table).map(([name, column]) => [name, unpack(column)]));
+const [poses, targets] = [data.poses, data.targets].map(columnsOf);
+const range = (count, first = 0) => Array.from({ length: count }, (_, index) => first + index);
 const POSE_COUNT = poses.row.length;
+const ALL = range(POSE_COUNT);
 
-// A pose's entries in a column, or null if it lacks them.
-function entriesOf(column, pose) {
-  const width = column.length / POSE_COUNT;
-  const entries = Array.from(column.subarray(width * pose, width * (pose + 1)));
-  return width && entries.every(Number.isFinite) ? entries : null;
+// A row's entries in a column, or null if it lacks them.
+function entriesOf(column, row, width) {
+  const entries = Array.from(column.subarray(width * row, width * (row + 1)));
+  return entries.length && entries.every(Number.isFinite) ? entries : null;
 }
 
 const statusOf = (pose) => data.statuses[poses.status[pose]];
-const positionOf = (pose) => entriesOf(poses.position, pose);
-const valuesOf = (pose) => entriesOf(poses.q, pose);
+const targetsOf = (pose) => range(poses.range[2 * pose + 1] - poses.range[2 * pose], poses.range[2 * pose]);
+const placeOf = (target) => entriesOf(targets.position, target, 3);
+const positionOf = (pose) => placeOf(targetsOf(pose)[0]);
+const valuesOf = (pose) => entriesOf(poses.q, pose, poses.q.length / POSE_COUNT);
 const messageOf = (pose) => data.texts[poses.message[pose]];
-const contactsOf = (pose) => data.texts[poses.contacts[pose]];
 const missesTarget = (pose) => poses.misses[pose] === 1;
+const isReached = (pose) => ["optimal", "feasible"].includes(statusOf(pose)) && !missesTarget(pose);
 
-// Okabe and Ito's palette for colour-blind readers. The rare statuses have shapes of their own too.
+// After Okabe and Ito's palette for colour-blind readers. What failed has a shape of its own too.
+const [BLUE, RED, AMBER, PURPLE, INK, GREY] = ["#0072b2", "#d7301f", "#f0b429", "#a23fb0", "#1d2733", "#66727f"];
 const LOOKS = {
-  optimal: { colour: "#0072b2", symbol: "circle", glyph: "●", size: 1 },
-  infeasible: { colour: "#e69f00", symbol: "circle", glyph: "●", size: 0.65 },
-  feasible: { colour: "#56b4e9", symbol: "diamond", glyph: "◆", size: 1, rare: true },
-  unknown: { colour: "#000000", symbol: "square", glyph: "■", size: 1, rare: true },
-  error: { colour: "#cc79a7", symbol: "cross", glyph: "✚", size: 1.3, rare: true },
+  optimal: { colour: BLUE, glyph: "●" },
+  feasible: { colour: "#56b4e9", glyph: "●" },
+  infeasible: { colour: RED, glyph: "✖" },
+  missed: { colour: "#e66101", glyph: "◆" },
+  unknown: { colour: "#000000", glyph: "■" },
+  error: { colour: PURPLE, glyph: "▲" },
 };
-const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1d2733" };
-const GRID = "#e3e7ec";
-const CONFIG = { responsive: true, displayModeBar: false };
 
-const short = (value, digits = 3) => String(Number(value.toPrecision(digits)));
+const short = (value, digits = 3) => String(Number(Number(value.toFixed(6)).toPrecision(digits)));
 // Rounding first leaves no minus before a zero.
 const fixed = (value, decimals) => (Number(value.toFixed(decimals)) + 0).toFixed(decimals);
 const metres = (value) => String(Number(value.toFixed(3)));
+const millimetres = (value) => `${short(1000 * value, value < 0.1 ? 3 : 4)} mm`;
 const degrees = (radians) => (radians * 180) / Math.PI;
+const counted = (count) => count.toLocaleString("en");
 
+// Users' text enters a page only through this, or as `textContent`.
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
 }
+
+const swatch = ({ colour, glyph = "■" }) => element("span", { className: "swatch", style: `color: ${colour}` }, glyph);
 
 // A cell is text, an element, or a list of those.
 const tableRow = (cells, tag = "td") => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...[cell].flat())));
@@ -63,3 +71,8 @@ function extent(values) {
   }
   return low <= high ? [low, high] : [0, 0];
 }
+
+// At most so many of some items, evenly spread.
+const someOf = (items, count) => items.filter((_, index) => index % Math.ceil(items.length / count) === 0);
+const least = (items, measure) =>
+  items.map((item) => [item, measure(item)]).reduce((best, next) => (next[1] < best[1] ? next : best), [undefined, Infinity])[0];

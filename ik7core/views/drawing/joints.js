@@ -34,16 +34,3 @@ function showJoints(pose) {
     element("tbody", {}, ...rows),
   );
 }
-
-// Lines of text about a pose's target.
-function targetFacts(pose) {
-  const position = positionOf(pose);
-  const [radius, angle, ...halves] = entriesOf(poses.tolerance, pose) ?? [0, 0];
-  const millimetres = (length) => short(1000 * length, 4);
-  const allowed = [
-    radius && `${millimetres(radius)} mm`,
-    halves.some(Boolean) && `a box of ±${halves.map(millimetres).join(", ±")} mm`,
-    angle && `${short(degrees(angle), 4)}°`,
-  ].filter(Boolean);
-  return position ? `Target at ${position.map(metres).join(", ")} m${allowed.length ? `, within ${allowed.join(" and ")}` : ""}` : "";
-}

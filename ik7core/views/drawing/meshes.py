@@ -1,8 +1,9 @@
-"""The shapes of a robot's links, from its URDF, thinned until a browser turns them smoothly."""
+"""The shapes of a robot's links, from its file, thinned until a browser turns them smoothly."""
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,14 @@ from ik7core.errors import IK7Error, IK7Warning, InputError, as_typed
 from ik7core.formats.link_shapes import LinkShape, MeshFile, read_link_shapes
 from ik7core.formats.packages import PackagePath, checked_package_path
 from ik7core.interfaces.kinematics import Kinematics
+from ik7core.model import transforms
 from ik7core.model.arrays import Array, Indices
-from ik7core.model.links import Link
 from ik7core.model.robot import Robot
+from ik7core.model.scene import Mesh, Shape
 from ik7core.pipeline.robots import load_robot, reader_of, urdf_text
-from ik7core.views.drawing.arm import solid_data
-from ik7core.views.drawing.poses import packed
+from ik7core.views.drawing.arm import shape_data, triangle_data
 
-MAX_TRIANGLES = 60_000
-_GREY = (0.84, 0.87, 0.92)
+MAX_TRIANGLES = 150_000
 
 
 @dataclass(frozen=True)
@@ -40,29 +40,39 @@ class UrdfFile:
 def link_parts(robot: Robot, urdf: UrdfFile) -> list[dict[str, Any]]:
     """The visual shapes on the robot's moving frames, or the collision shapes where those are missing.
 
-    A mesh that cannot be read costs only a warning, and the arm is then drawn with rods. So is one
-    whose file is no URDF.
+    A mesh that cannot be read costs only a warning.
     """
     reader = urdf.reader or reader_of(urdf.path, None, package_path=urdf.package_path)
     if (text := urdf_text(urdf.path, reader)) is None:
-        return []
-    links, faults = _links(robot, urdf, reader), []
-    for role in ("visual", "collision"):
-        try:
-            shapes = [shape for shape in read_link_shapes(urdf.path, role, text) if shape.link in links]
-            if shapes:
-                return _parts(shapes, links, urdf)
-        except IK7Error as error:
-            faults.append(str(error))
-    if faults:
-        warnings.warn(f"The arm is drawn without its meshes. {faults[0]}", IK7Warning, stacklevel=2)
+        # A table has no shapes. The robot that was solved has those of an MJCF file, unless it was stored.
+        is_stored = reader.name == "mjcf" and not robot.collision_shapes
+        return collision_parts(_same_chain(robot, urdf, reader) if is_stored else robot)
+    loaded, fault = _same_chain(robot, urdf, reader), None
+    try:
+        visuals = read_link_shapes(urdf.path, "visual", text)
+        shapes = [(_read(item, urdf), item.color) for item in visuals if item.link in loaded.links]
+        if shapes:
+            return _parts(shapes, loaded)
+    except IK7Error as error:
+        fault = error
+    parts = collision_parts(loaded)
+    if fault and not parts:
+        warnings.warn(f"The arm is drawn without its meshes. {fault}", IK7Warning, stacklevel=2)
+    return parts
+
+
+def collision_parts(robot: Robot) -> list[dict[str, Any]]:
+    """As `link_parts`, from the collision shapes that a loaded robot has. Nothing if they cannot be read."""
+    with suppress(IK7Error), warnings.catch_warnings(action="ignore", category=IK7Warning):
+        shapes = robot.collision_shapes() if robot.collision_shapes else ()
+        return _parts([(shape, None) for shape in shapes if shape.link in robot.links], robot)
     return []
 
 
 def recorded_parts(robot: Robot, file: Path | None, package_path: PackagePath) -> list[dict[str, Any]]:
     """As `link_parts`, for the file that a batch has recorded, which may since have moved or changed."""
     if not (file and file.suffix.lower() in (".urdf", ".xml") and file.is_file()):
-        return []
+        return collision_parts(robot)
     try:
         return link_parts(robot, UrdfFile(file, package_path))
     except IK7Error as error:
@@ -70,38 +80,41 @@ def recorded_parts(robot: Robot, file: Path | None, package_path: PackagePath) -
         return []
 
 
-def _links(robot: Robot, urdf: UrdfFile, reader: Kinematics) -> dict[str, Link]:
+def _same_chain(robot: Robot, urdf: UrdfFile, reader: Kinematics) -> Robot:
     """A stored robot has lost its links, so they come from the file, if it holds the same chain."""
     with warnings.catch_warnings(action="ignore", category=IK7Warning):  # They were given when it was solved.
         base, tip = urdf.base or robot.base, urdf.tip or robot.tip
         loaded = load_robot(urdf.path, base=base, tip=tip, locked=robot.locked, kinematics=reader)
-    # The last frame may hold a tool.
+    # The first frame may hold a base pose, and the last a tool.
+    loaded = loaded.with_base_pose(robot.frames[0] @ transforms.inverse(loaded.frames[0]))
     if loaded.frames.shape != robot.frames.shape or not np.allclose(loaded.frames[:-1], robot.frames[:-1]):
         raise InputError(
             f"The chain of {urdf.path} from {loaded.base} to {loaded.tip} is not the one that was solved. "
             f"Give the URDF that was used{as_typed('', ', and its --base and --tip')}."
         )
-    return dict(loaded.links)
+    return loaded
 
 
-def _parts(shapes: Sequence[LinkShape], links: dict[str, Link], urdf: UrdfFile) -> list[dict[str, Any]]:
+def _read(item: LinkShape, urdf: UrdfFile) -> Shape:
+    if isinstance(item.shape, MeshFile):
+        return Mesh(*item.shape.triangles(urdf.path, checked_package_path(urdf.package_path)), link=item.link)
+    return replace(item.shape, link=item.link)
+
+
+def _parts(shapes: Sequence[tuple[Shape, tuple[float, ...] | None]], robot: Robot) -> list[dict[str, Any]]:
     parts, meshes = [], []
-    for item in shapes:
-        joints, offset = links[item.link]
-        # A black link would show no form, and a white one would vanish in the page.
-        red, green, blue = (round(80 + 150 * min(1, max(0, value))) for value in (item.color or _GREY)[:3])
-        part: dict[str, Any] = {"joints": joints, "colour": f"rgb({red},{green},{blue})"}
-        parts.append(part)
-        if not isinstance(item.shape, MeshFile):
-            part["solid"] = solid_data(item.shape.moved(offset).as_solid())
+    for own, colour in shapes:
+        joints, offset = robot.links[str(own.link)]
+        parts.append(part := {"joints": joints, "link": own.link, "colour": colour and colour[:3]})
+        if isinstance(shape := own.moved(offset), Mesh):
+            meshes.append((part, shape.vertices, shape.faces))
         else:
-            points, faces = item.shape.triangles(urdf.path, checked_package_path(urdf.package_path))
-            meshes.append((part, points @ offset[:3, :3].T + offset[:3, 3], faces))
-    cell = max((float(np.ptp(points, axis=0).max()) for _, points, _ in meshes), default=0.0) / 400 or 1.0
+            part.update(shape_data(shape))
+    cell = max((float(np.ptp(points, axis=0).max()) for _, points, _ in meshes), default=0.0) / 800 or 1.0
     while sum(len(faces) for *_, faces in meshes) > MAX_TRIANGLES:
         meshes, cell = [(part, *thinned(points, faces, cell)) for part, points, faces in meshes], 1.3 * cell
     for part, points, faces in meshes:
-        part.update(points=packed(points, "f4"), faces=packed(faces, "u4"))
+        part.update(triangle_data(points, faces))
     return parts
 
 

@@ -1,4 +1,4 @@
-"""A page that needs no network: its template, its scripts, plotly.js and its data, in one text."""
+"""A page that needs no network: its template, its scripts, its libraries and its data, in one text."""
 
 import html
 import json
@@ -9,19 +9,26 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from ik7core.errors import InputError, UnavailableError
+from ik7core.errors import InputError
 from ik7core.formats.output_files import as_path, check_writable
-from ik7core.parts.extras import missing_package
 from ik7core.studies.batch.settings_file import settings_path
 
 _INPUT_SUFFIXES = (".csv", ".json", ".toml", ".urdf", ".xacro", ".srdf", ".xml", ".yaml", ".yml")
-_SHARED_SCRIPTS = ("common.js", "solids.js", "obstacles.js", "arm.js", "stage.js", "joints.js")
+_SHARED_SCRIPTS = (
+    "common.js",
+    "solids.js",
+    "camera.js",
+    "stage.js",
+    "cell.js",
+    "arm.js",
+    "targets.js",
+    "joints.js",
+    "slices.js",
+)
 
 
 def check_page(path: Path, inputs: Iterable[str | PathLike[str] | None] = ()) -> None:
-    """Refuse, before any work is done, a page that could not be made or would replace other work."""
-    if reason := missing_package("plotly"):
-        raise UnavailableError(reason)
+    """Refuse, before any work is done, a page that could not be written or would replace other work."""
     check_writable(path, inputs)
     if path.suffix.lower() in _INPUT_SUFFIXES or settings_path(path).exists():
         raise InputError(
@@ -41,8 +48,6 @@ def assemble(kind: str, title: str, data: Mapping[str, Any], scripts: Sequence[s
 
     Users' text enters only as JSON or escaped, and the scripts set it only as `textContent`.
     """
-    from plotly.offline import get_plotlyjs
-
     sources = [*(_asset("drawing", name) for name in _SHARED_SCRIPTS), *(_asset(kind, s) for s in scripts)]
     return Template(_asset("drawing", "page.html")).substitute(
         title=html.escape(title.encode(errors="replace").decode()),
@@ -51,7 +56,8 @@ def assemble(kind: str, title: str, data: Mapping[str, Any], scripts: Sequence[s
         body=_asset(kind, "body.html"),
         # Without a "<", no text can end the element that holds it.
         data=json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
-        plotly=get_plotlyjs(),
+        licences=_asset("drawing", "vendor/LICENSES.txt"),
+        libraries=_asset("drawing", "vendor/libraries.min.js"),
         script="\n".join(sources),
     )
 

@@ -12,6 +12,8 @@ from ik7core.model.target import Target
 from ik7core.model.transforms import quaternion_from_rotation
 from ik7core.studies.batch.rows import STATUSES
 
+_KINDS = ("position", "direction", "pose")
+
 
 class ShownPose(NamedTuple):
     """One target with the configuration that is drawn for it. Either may be missing."""
@@ -29,18 +31,26 @@ class ShownPose(NamedTuple):
 
 
 def packed(values: ArrayLike, kind: str) -> dict[str, str]:
-    """An array of the NumPy type "u1", "u4" or "f4", in a quarter of the room that JSON's numbers take."""
+    """An array of a NumPy type such as "u1" or "f4", in a quarter of the room that JSON's numbers take."""
     with np.errstate(over="ignore"):
         return {"type": kind, "bytes": base64.b64encode(np.asarray(values, f"<{kind}").tobytes()).decode()}
 
 
 def poses_data(poses: Sequence[ShownPose], joint_count: int, **measures: ArrayLike) -> dict[str, Any]:
-    """What a pose lacks is NaN. Each of `measures` is one more column, with a number for each pose."""
+    """What a pose lacks is NaN. Each of `measures` is one more column, with a number for each pose.
+
+    A pose's targets are the rows of "targets" in its `range`, which poses with the same target share.
+    """
     texts: dict[str, int] = {}
-    targets = np.array([_target_numbers(pose.target) for pose in poses])
+    targets: list[Target] = []
+    ranges = {id(None): (0, 0)}
+    for pose in poses:
+        if pose.target is not None and id(pose.target) not in ranges:
+            ranges[id(pose.target)] = len(targets), len(targets) + 1
+            targets.append(pose.target)
+    numbers = np.array([_target_numbers(target) for target in targets]).reshape(-1, 12)
     return {
         "statuses": STATUSES,
-        "targetKind": next((pose.target.kind for pose in poses if pose.target), None),
         "poses": {
             "row": packed([pose.row for pose in poses], "u4"),
             "status": packed([STATUSES.index(pose.status) for pose in poses], "u1"),
@@ -49,19 +59,21 @@ def poses_data(poses: Sequence[ShownPose], joint_count: int, **measures: ArrayLi
             "message": packed([texts.setdefault(pose.message, len(texts)) for pose in poses], "u4"),
             "contacts": packed([texts.setdefault(pose.contacts, len(texts)) for pose in poses], "u4"),
             "q": packed(np.array([[math.nan] * joint_count if p.q is None else p.q for p in poses]), "f4"),
-            "position": packed(targets[:, :3], "f4"),
-            "quaternion": packed(targets[:, 3:7], "f4"),
-            "tolerance": packed(targets[:, 7:] if (targets[:, 7:] > 0).any() else [], "f4"),
+            "range": packed([ranges[id(pose.target)] for pose in poses], "u4"),
             **{name: packed(values, "f4") for name, values in measures.items()},
+        },
+        "targets": {
+            "kind": packed([_KINDS.index(target.kind) for target in targets], "u1"),
+            "position": packed(numbers[:, :3], "f4"),
+            "quaternion": packed(numbers[:, 3:7], "f4"),
+            "tolerance": packed(numbers[:, 7:] if (numbers[:, 7:] > 0).any() else [], "f4"),
         },
         "texts": list(texts),
     }
 
 
-def _target_numbers(target: Target | None) -> list[float]:
+def _target_numbers(target: Target) -> list[float]:
     """The position, the quaternion wxyz, and the tolerance's radius, angle and three half-sizes."""
-    if target is None:
-        return [math.nan] * 12
     allowed = target.tolerance
     pose = [*target.matrix[:3, 3].tolist(), *quaternion_from_rotation(target.matrix).tolist()]
     return [*pose, allowed.radius, allowed.angle, *(allowed.box or (0.0, 0.0, 0.0))]

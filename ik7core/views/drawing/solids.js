@@ -1,92 +1,128 @@
-// Rigid transforms as 4x4 lists of rows, and solids as triangles: { points, faces }.
+// What a stage is made of: surfaces, lines, dots and labels. Each is named for its entry in the legend.
 
 const XYZ = [0, 1, 2];
-const IDENTITY = [0, 1, 2, 3].map((i) => [0, 1, 2, 3].map((j) => Number(i === j)));
-const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
-const plus = (a, b, factor = 1) => a.map((value, i) => value + factor * b[i]);
-const scaled = (a, factor) => a.map((value) => value * factor);
-const cross = ([a, b, c], [d, e, f]) => [b * f - c * e, c * d - a * f, a * e - b * d];
-const distance = (a, b) => Math.hypot(...plus(a, b, -1));
-const clamp = (value, bound) => Math.max(-bound, Math.min(bound, value));
+const vector = (numbers) => new THREE.Vector3(...numbers);
+const matrixOf = (rows) => new THREE.Matrix4().set(...rows.flat());
+const originOf = (frame) => vector([]).setFromMatrixPosition(frame);
+const columnOf = (frame, axis) => vector([]).setFromMatrixColumn(frame, axis);
+const UP = vector([0, 0, 1]);
 
-const times = (a, b) => a.map((row) => row.map((_, j) => dot(row, b.map((other) => other[j]))));
-const placed = (frame, [x, y, z]) => XYZ.map((i) => frame[i][0] * x + frame[i][1] * y + frame[i][2] * z + frame[i][3]);
-const column = (frame, j) => XYZ.map((i) => frame[i][j]);
-const originOf = (frame) => column(frame, 3);
-const within = (frame, point) => XYZ.map((j) => dot(column(frame, j), plus(point, originOf(frame), -1)));
-const frameOf = (axes, origin) => [...XYZ.map((i) => [...axes.map((axis) => axis[i]), origin[i]]), IDENTITY[3]];
+// The order of drawing. What is see-through comes after all that it may stand before.
+const [SOLID, GLASS, FADED, ON_TOP] = [0, 2, 5, 9];
 
-// A frame whose z axis points along a vector, or up if that is zero.
-function frameAlong(vector, origin) {
-  const length = Math.hypot(...vector);
-  const z = length ? scaled(vector, 1 / length) : [0, 0, 1];
-  const across = cross(z, Math.abs(z[0]) < 0.7 ? [1, 0, 0] : [0, 1, 0]);
-  const x = scaled(across, 1 / Math.hypot(...across));
-  return frameOf([x, cross(z, x), z], origin);
+function named(object, name, colour, renderOrder = SOLID, glyph = "■") {
+  Object.assign(object, { name, renderOrder });
+  Object.assign(object.userData, { colour, glyph });
+  return object;
 }
 
-const moved = ({ points, faces }, frame) => ({ points: points.map((point) => placed(frame, point)), faces });
+const group = (...members) => members.flat(9).filter(Boolean).reduce((all, one) => all.add(one), new THREE.Group());
+const placedAt = (frame, ...members) => Object.assign(group(members), { matrix: frame, matrixAutoUpdate: false });
 
-// The surface that a line of [radius, z] pairs sweeps about the z axis. A pair given twice is a sharp edge.
-function revolved(profile, sides = 24) {
-  const angles = Array.from({ length: sides }, (_, side) => (2 * Math.PI * side) / sides);
-  const points = profile.flatMap(([r, z]) => angles.map((angle) => [r * Math.cos(angle), r * Math.sin(angle), z]));
-  const faces = points.slice(sides).flatMap((_, a) => {
-    const b = a - (a % sides) + ((a + 1) % sides);
-    return [[a, b, b + sides], [a, b + sides, a + sides]];
+// A material is kept, since the graphics card would compile each new one.
+const MATERIALS = new Map();
+
+function material(Kind, options) {
+  const key = Kind.name + JSON.stringify(options);
+  if (!MATERIALS.has(key)) MATERIALS.set(key, new Kind({ transparent: true, ...options }));
+  return MATERIALS.get(key);
+}
+
+// The offset lets an edge, or a mark that lies on a surface, win against it.
+const paint = (color, options = {}) =>
+  material(THREE.MeshPhongMaterial, {
+    color, specular: 0x181818, side: THREE.DoubleSide, forceSinglePass: true,
+    polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 2, ...options,
   });
-  return { points, faces };
+
+function surface(name, geometry, colour, options = {}) {
+  const mesh = new THREE.Mesh(geometry, paint(colour, { flatShading: !geometry.attributes.normal, ...options }));
+  return named(mesh, name, colour, options.depthWrite === false ? FADED : SOLID);
 }
+
+// Only its nearest surface shows, so that many overlapping shapes look like one. The first pass finds that.
+const glass = (name, geometry, colour, opacity, order = GLASS) =>
+  [{ colorWrite: false }, { opacity }].map((options, pass) =>
+    named(surface(name, geometry, colour, { ...options, polygonOffsetFactor: 0, polygonOffsetUnits: 0 }), name, colour, order + pass),
+  );
+
+const pointsGeometry = (numbers) =>
+  new THREE.BufferGeometry().setAttribute("position", new THREE.BufferAttribute(Float32Array.from(numbers), 3));
+const numbersOf = (points) => points.flatMap((point) => [...point]);
 
 // These are centred on the origin and lie along z. A capsule of no length is a ball.
-const cylinder = (r, half) => revolved([[0, -half], [r, -half], [r, -half], [r, half], [r, half], [0, half]]);
+const cylinder = (radius, half) => new THREE.CylinderGeometry(radius, radius, 2 * half, 32).rotateX(Math.PI / 2);
+const capsule = (radius, half = 0) => new THREE.CapsuleGeometry(radius, 2 * half, 7, 24).rotateX(Math.PI / 2);
+const box = (halves) => new THREE.BoxGeometry(...halves.map((half) => 2 * half));
 
-function capsule(radius, half, steps = 6) {
-  const angles = Array.from({ length: steps + 1 }, (_, step) => (Math.PI * step) / 2 / steps);
-  const top = angles.map((angle) => [radius * Math.cos(angle), half + radius * Math.sin(angle)]);
-  return revolved([...top.map(([r, z]) => [r, -z]).reverse(), ...top.slice(half ? 0 : 1)], 4 * steps);
+// A shape as arm.py's `shape_data` gives it. A cloud has no faces.
+function geometryOf({ points, faces, frame, half, disc, ball }) {
+  if (points) return pointsGeometry(unpack(points)).setIndex(faces ? new THREE.BufferAttribute(unpack(faces), 1) : null);
+  return (ball ? capsule(ball, half[2]) : disc ? cylinder(disc, half[2]) : box(half)).applyMatrix4(matrixOf(frame));
 }
 
-const ball = (centre, radius, steps) => moved(capsule(radius, 0, steps), frameAlong([0, 0, 1], centre));
-const SQUARE = [[1, 1], [-1, 1], [-1, -1], [1, -1]];
+const turnedTo = (direction) => new THREE.Quaternion().setFromUnitVectors(UP, direction.clone().normalize());
 
-// Each side has corners of its own, so that it is shaded flat.
-function box(halves) {
-  const corner = (axis, signs) => XYZ.map((i) => halves[i] * signs[(i + 3 - axis) % 3]);
-  const points = XYZ.flatMap((axis) => [1, -1].flatMap((s) => SQUARE.map(([a, b]) => corner(axis, [s, s * a, b]))));
-  return { points, faces: points.flatMap((_, a) => (a % 4 ? [] : [[a, a + 1, a + 2], [a, a + 2, a + 3]])) };
+function rod(from, to, radius) {
+  const step = to.clone().sub(from);
+  return capsule(radius, step.length() / 2).applyQuaternion(turnedTo(step)).translate(...from.clone().lerp(to, 0.5));
 }
 
-// The edges of a box, as a line with gaps.
-const outline = ({ points }) => points.flatMap((_, a) => (a % 4 ? [] : [...points.slice(a, a + 4), points[a], null]));
+const hairlines = (name, geometry, color, opacity = 1) =>
+  named(new THREE.LineSegments(geometry, material(THREE.LineBasicMaterial, { color, opacity })), name, color, SOLID + 1);
 
-function coordinates(points) {
-  const [x, y, z] = XYZ.map((axis) => points.map((point) => point && point[axis]));
-  return { x, y, z, hoverinfo: "skip" };
+// `ends` has two points for each piece, and the width is in pixels.
+function lines(name, ends, color, linewidth, order = SOLID) {
+  if (!ends.length) return null;
+  const look = material(THREE.LineMaterial, { color, linewidth, depthTest: order !== ON_TOP });
+  const made = new THREE.LineSegments2(new THREE.LineSegmentsGeometry().setPositions(numbersOf(ends)), look);
+  return named(made, name, color, order, "━");
 }
 
-// Many solids make one trace, since plotly's time goes by the trace.
-function surface(name, solids, color, opacity = 1) {
-  const [i, j, k] = [[], [], []];
-  let offset = 0;
-  for (const { points, faces } of solids) {
-    for (const face of faces) [i, j, k].forEach((list, corner) => list.push(offset + face[corner]));
-    offset += points.length;
+const GLYPHS = {
+  "●": "M2 16a14 14 0 1 0 28 0a14 14 0 1 0 -28 0",
+  "✖": "M1 7L7 1L16 10L25 1L31 7L22 16L31 25L25 31L16 22L7 31L1 25L10 16Z",
+  "◆": "M16 0L32 16L16 32L0 16Z",
+  "■": "M3 3H29V29H3Z",
+  "▲": "M16 1L32 30H0Z",
+};
+
+// `size` is in pixels, or in metres with the option `sizeAttenuation`.
+function dots(name, geometry, { colour, glyph = "●" }, size, order = SOLID, options = {}) {
+  if (!geometry.attributes.position.count) return null;
+  const look = material(THREE.PointsMaterial, {
+    name: glyph, color: colour, size, sizeAttenuation: false, alphaTest: 0.4, depthTest: order !== ON_TOP, ...options,
+  });
+  if (!look.map) {
+    const pen = element("canvas", { width: 32, height: 32 }).getContext("2d");
+    Object.assign(pen, { fillStyle: "#fff", strokeStyle: "#bbb", lineWidth: 2 });
+    for (const draw of ["fill", "stroke"]) pen[draw](new Path2D(GLYPHS[glyph]));
+    look.map = Object.assign(new THREE.CanvasTexture(pen.canvas), { colorSpace: THREE.SRGBColorSpace });
   }
-  return {
-    type: "mesh3d", name, legendgroup: name, showlegend: true, color, opacity, i, j, k,
-    lighting: { ambient: 0.55, diffuse: 0.6, specular: 0.1, fresnel: 0, vertexnormalsepsilon: 0, facenormalsepsilon: 0 },
-    lightposition: { x: 2000, y: 1000, z: 10000 },
-    ...coordinates(solids.flatMap((solid) => solid.points)),
-  };
+  return named(new THREE.Points(geometry, look), name, colour, order, glyph);
 }
 
-// A null among the points is a gap in the line.
-const line = (name, points, color, width, more = {}) => ({
-  type: "scatter3d", mode: "lines", name, legendgroup: name, showlegend: false,
-  line: { color, width }, ...coordinates(points), ...more,
-});
+const marks = (name, points, look, size) => dots(name, pointsGeometry(numbersOf(points)), look, size, ON_TOP);
 
-const spots = (name, points, marker) => ({
-  type: "scatter3d", mode: "markers", name, legendgroup: name, marker, showlegend: true, ...coordinates(points),
-});
+function label(name, point, text, colour, className = "tag") {
+  const made = Object.assign(new THREE.Object3D(), { name });
+  made.position.copy(point);
+  made.userData.label = element("span", { className, style: `color: ${colour}` }, text);
+  return made;
+}
+
+// Some corners of each surface and dot of an object, in the stage's frame.
+function cornersOf(object, count = 40) {
+  const corners = [];
+  object.updateMatrixWorld();
+  object.traverse(({ geometry, matrixWorld, isLineSegments2 }) => {
+    const all = geometry?.attributes.position;
+    for (let i = 0; !isLineSegments2 && i < all?.count; i += Math.ceil(all.count / count)) {
+      corners.push(vector([]).fromBufferAttribute(all, i).applyMatrix4(matrixWorld));
+    }
+  });
+  return corners;
+}
+
+const boundsOf = (points) => new THREE.Box3().setFromPoints(points);
+const cornersOfBox = ({ min, max }) => range(8).map((k) => vector(XYZ.map((axis) => (k & (1 << axis) ? max : min).getComponent(axis))));

@@ -1,60 +1,139 @@
-// The 3D figure of one pose: its axes hold everything, and its camera looks at the arm.
+// A 3D figure, with its legend, its labels and its camera. An obstacle fades while it hides what matters.
 
-const pointsOf = (traces) => XYZ.map((axis) => traces.flatMap((trace) => trace["xyz"[axis]]));
-const rangesOf = (traces) => pointsOf(traces).map(extent);
-const middleOf = (ranges) => ranges.map(([low, high]) => (low + high) / 2);
-const widthsOf = (ranges) => ranges.map(([low, high]) => high - low);
+class Stage {
+  scene = new THREE.Scene();
+  camera = new THREE.PerspectiveCamera(FIELD_OF_VIEW);
+  hidden = new Set();
+  parts = {};
+  // The obstacles' surfaces, and the points that they should not hide.
+  walls = [];
+  sights = [];
 
-// Plotly's scene over three ranges, with a metre equally long on each axis. The camera takes in `seen`,
-// and stands to the side of the direction `heading`, so that an arm which points there is not seen edge-on.
-function sceneOver(ranges, seen, away, heading = 0) {
-  const unit = Math.hypot(...widthsOf(seen)) || 1;
-  const centre = scaled(plus(middleOf(seen), middleOf(ranges), -1), 1 / unit);
-  const named = ([x, y, z]) => ({ x, y, z });
-  const eye = [0.92 * Math.cos(heading - 2.1), 0.92 * Math.sin(heading - 2.1), 0.4];
-  const camera = { center: named(plus(centre, [0, 0, -0.09])), eye: named(plus(centre, eye, away)) };
-  const scene = { aspectmode: "manual", aspectratio: {}, camera };
-  ranges.forEach(([low, high], index) => {
-    const [name, margin] = ["xyz"[index], Math.max(0.02 * unit, (0.15 * unit - (high - low)) / 2)];
-    scene.aspectratio[name] = (high - low + 2 * margin) / unit;
-    scene[`${name}axis`] = {
-      range: [low - margin, high + margin],
-      title: { text: `${name} [m]` },
-      tickfont: { size: 11 },
-      nticks: Math.min(30, Math.ceil(2 + 8 * scene.aspectratio[name])),
-      gridcolor: "#c9d0d8",
-      zeroline: false,
-      showspikes: false,
+  constructor(id) {
+    [this.legend, this.labels, this.buttons] = ["legend", "labels", "views"].map((className) => element("div", { className }));
+    this.canvas = element("canvas");
+    this.box = element("div", { className: "picture" }, this.canvas, this.labels, this.buttons);
+    byId(id).append(this.box, this.legend);
+    try {
+      this.renderer = new THREE.WebGLRenderer({ canvas: this.canvas, antialias: true, alpha: true });
+      this.renderer.setPixelRatio(devicePixelRatio);
+      Object.assign(this.renderer.shadowMap, { enabled: true, autoUpdate: false });
+    } catch {
+      this.box.append(element("p", {}, "The picture needs WebGL, which this browser does not offer."));
+    }
+    this.sun = Object.assign(new THREE.DirectionalLight(0xffffff, 0.6), { castShadow: true });
+    Object.assign(this.sun.shadow, { radius: 3, bias: -0.002 }).mapSize.set(1024, 1024);
+    const [lamp, sky] = [new THREE.DirectionalLight(0xffffff, 1.3), new THREE.HemisphereLight(0xffffff, 0xb4b8c0, 1.55)];
+    lamp.position.set(-0.25, 0.35, 1);
+    sky.position.copy(UP);
+    this.camera.up.copy(UP);
+    this.scene.add(sky, this.sun, this.sun.target, this.camera.add(lamp, lamp.target));
+    this.controls = new THREE.OrbitControls(this.camera, this.canvas);
+    this.controls.zoomToCursor = true;
+    this.controls.addEventListener("change", () => this.drawSoon());
+    this.controls.addEventListener("start", () => (this.view = null));
+    new ResizeObserver(() => this.look(this.view)).observe(this.box);
+  }
+
+  // Put some objects in the place of those that had this key.
+  set(key, ...objects) {
+    this.parts[key]?.removeFromParent().traverse((old) => old.geometry?.dispose());
+    this.scene.add((this.parts[key] = group(objects)));
+  }
+
+  // Each view gives the `points` to hold, and perhaps a `direction` to look from. The first is taken.
+  offer(views, heading) {
+    this.scene.updateMatrixWorld();
+    const [first] = Object.values(views);
+    this.direction = clearestDirection(this.walls, this.sights, first().points, heading);
+    const button = ([name, view]) => element("button", { type: "button", onclick: () => this.look(view) }, name);
+    this.buttons.replaceChildren(...Object.entries(views).map(button));
+    this.view = first;
+  }
+
+  // Without a view, the camera stays where the user has put it.
+  look(view) {
+    const { clientWidth: width, clientHeight: height } = this.box;
+    if (!(width && height)) return;
+    if (this.size !== (this.size = `${width} ${height}`)) this.renderer?.setSize(width, height, false);
+    this.camera.aspect = width / height;
+    if ((this.view = view)) {
+      const { points, direction = this.direction } = view();
+      const { eye, centre } = fitted(direction, points, this.camera.aspect);
+      this.camera.position.copy(eye);
+      this.controls.target.copy(centre);
+      this.controls.update();
+    }
+    this.drawSoon();
+  }
+
+  // The sun stands over these points, so that they cast a shadow.
+  light(points) {
+    const { center, radius } = boundsOf(points).getBoundingSphere(new THREE.Sphere());
+    this.sun.position.copy(center).addScaledVector(vector([0.15, 0.2, 1]), 2 * radius);
+    this.sun.target.position.copy(center);
+    const sides = { left: -radius, right: radius, top: radius, bottom: -radius, near: radius / 2, far: 8 * radius };
+    Object.assign(this.sun.shadow.camera, sides).updateProjectionMatrix();
+  }
+
+  // Call this after a change. The promise is kept once it is on the screen.
+  refresh() {
+    const entries = new Map();
+    this.scene.traverse((object) => {
+      if (object.name) object.visible = !this.hidden.has(object.name);
+      if (object.name && object.userData.colour && !entries.has(object.name)) entries.set(object.name, object.userData);
+    });
+    const entry = ([name, look]) => {
+      const onclick = () => this.refresh(this.hidden.delete(name) || this.hidden.add(name));
+      return element("button", { type: "button", onclick, ariaPressed: !this.hidden.has(name) }, swatch(look), name);
     };
-  });
-  return scene;
-}
+    this.legend.replaceChildren(...[...entries].map(entry));
+    if (this.renderer) this.renderer.shadowMap.needsUpdate = true;
+    this.look(this.view);
+    return this.drawing;
+  }
 
-// `fixtures` are traces that stay from pose to pose, and `room` holds points that stay in the picture.
-function drawStage(pose, fixtures = [], room = []) {
-  const { size } = data.arm;
-  const base = spots("base", [[0, 0, 0]], { size: 5, color: "#1d2733", symbol: "square" });
-  const own = [base, ...armTraces(pose), ...targetTraces(pose), ...fixtures];
-  const near = (ranges, reach) => ranges.map((range) => range.map((end) => clamp(end, reach)));
-  const steady = coordinates([[size / 6, size / 6, size / 3], [-size / 6, -size / 6, 0], ...room]);
-  const held = near(rangesOf(room.length ? [steady] : [steady, ...own]), 3 * size);
-  const obstacles = obstacleTraces(middleOf(held), 0.6 * Math.max(...widthsOf(held)));
-  const traces = [...own, ...obstacles].filter((trace) => trace.x.length);
-  const ranges = rangesOf([steady, ...traces]);
-  // A floor or a far wall is drawn whole, but must not make the arm a speck.
-  const seen = rangesOf([steady, ...traces.filter(({ name }) => name !== "planes")]).map(([low, high], axis) => [
-    Math.max(low, held[axis][0] - size / 2),
-    Math.min(high, held[axis][1] + size / 2),
-  ]);
-  const [x, y] = positionOf(room.length ? 0 : pose) ?? [1, 0];
-  const { clientWidth, clientHeight } = byId("arm");
-  const layout = {
-    font: FONT,
-    margin: { l: 0, r: 0, t: 0, b: 0 },
-    showlegend: true,
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "top", bgcolor: "rgba(255,255,255,0.7)", tracegroupgap: 0 },
-    uirevision: "kept",
-    scene: sceneOver(ranges, seen, 1.25 * Math.max(1, (1.15 * clientHeight) / clientWidth), Math.atan2(y, x)),
-  };
-  return Plotly.react("arm", traces, layout, { ...CONFIG });
+  drawSoon() {
+    this.drawing ??= new Promise(requestAnimationFrame).then(() => {
+      this.drawing = null;
+      this.draw();
+    });
+  }
+
+  draw() {
+    const { camera, scene } = this;
+    const away = camera.position.distanceTo(this.controls.target);
+    Object.assign(camera, { near: away / 50, far: 50 * away + 100 }).updateProjectionMatrix();
+    scene.updateMatrixWorld();
+    for (const wall of this.walls) {
+      const fades = hiddenBy(wall, camera.position, this.sights) > 0;
+      Object.assign(wall, { material: wall.userData.looks[Number(fades)], renderOrder: fades ? FADED : SOLID });
+    }
+    this.renderer?.render(scene, camera);
+    this.placeLabels();
+  }
+
+  // A label steps down from those before it. A tick of the grid is left out where it would stand before something.
+  placeLabels() {
+    const placed = [];
+    const large = this.walls.filter((wall) => wall.visible && trianglesOf(wall) < RAY_BUDGET).slice(0, MOST_WALLS);
+    this.scene.traverseVisible(({ userData: { label }, matrixWorld }) => {
+      let [x, y] = (label && this.onScreen(originOf(matrixWorld))) ?? [];
+      if (x === undefined) return;
+      const isCrowded = () => placed.some((other) => Math.abs(other.x - x) < 7 * other.label.textContent.length && Math.abs(other.y - y) < 17);
+      if (label.className === "tick") {
+        if (isCrowded() || large.some((wall) => hiddenBy(wall, this.camera.position, [originOf(matrixWorld)]))) return;
+      } else while (isCrowded()) y += 6;
+      Object.assign(label.style, { left: `${x}px`, top: `${y}px` });
+      placed.push({ label, x, y });
+    });
+    this.labels.replaceChildren(...placed.map(({ label }) => label));
+  }
+
+  // In pixels from the picture's top left corner, or null for a point outside it.
+  onScreen(point) {
+    const { x, y, z } = point.clone().project(this.camera);
+    const [width, height] = this.size.split(" ");
+    return Math.max(...[x, y, z].map(Math.abs)) < 1 ? [((1 + x) * width) / 2, ((1 - y) * height) / 2] : null;
+  }
 }

@@ -1,105 +1,80 @@
-// The flat figures: slices and histograms.
+// The flat figures: slices, histograms, and a path's joints from waypoint to waypoint.
 
-const SCALES = { share: "Cividis", cost: "Viridis", manipulability: "Viridis" };
+const MOST_MARKED = 150;
+const CHART = { width: 290, height: 190, marginLeft: 50, marginRight: 16, marginTop: 10, marginBottom: 38, style: PLOT_STYLE };
+const axisNamed = (label, more = {}) => ({ label, labelAnchor: "center", labelArrow: "none", ...more });
+const addChart = (id, title, plot) => byId(id).append(element("div", {}, element("h3", {}, title), plot));
 
-function drawSlices(layer, slicing) {
-  const [cut, up, across] = slicing.axes;
-  const [cutEdges, upEdges, acrossEdges] = slicing.edges;
-  const slabs = slicing[layer].length;
-  const [cmin, cmax] = layer === "share" ? [0, 1] : extent(slicing[layer].flat(2));
-  const format = layer === "share" ? ".0%" : ".3~g";
-  const colorbar = { x: 1, thickness: 12, outlinewidth: 0, tickformat: format };
-  const layout = {
-    font: FONT,
-    margin: { l: 60, r: 90, t: 26, b: 40 },
-    plot_bgcolor: "#eceff2",
-    dragmode: false,
-    showlegend: false,
-    annotations: [],
-    coloraxis: { colorscale: SCALES[layer], cmin, cmax, colorbar },
-  };
-  const traces = slicing[layer].map((z, slab) => {
-    const id = slab ? slab + 1 : "";
-    const axis = { showgrid: false, zeroline: false, constrain: "domain", ticks: "outside", ticklen: 3 };
-    layout[`xaxis${id}`] = {
-      ...axis,
-      anchor: `y${id}`,
-      range: [acrossEdges[0], acrossEdges.at(-1)],
-      domain: [slab / slabs, (slab + 0.94) / slabs],
-      title: { text: `${across} [m]`, standoff: 4 },
-    };
-    layout[`yaxis${id}`] = {
-      ...axis,
-      anchor: `x${id}`,
-      range: [upEdges[0], upEdges.at(-1)],
-      scaleanchor: `x${id}`,
-      showticklabels: !slab,
-      title: { text: slab ? "" : `${up} [m]`, standoff: 4 },
-    };
-    layout.annotations.push({
-      text: `${cut} from ${fixed(cutEdges[slab], 2)} to ${fixed(cutEdges[slab + 1], 2)} m`,
-      xref: `x${id} domain`,
-      yref: `y${id} domain`,
-      x: 0.5,
-      y: 1,
-      yanchor: "bottom",
-      showarrow: false,
-    });
-    // A heatmap of gaps alone collapses to a point, with all its labels. An unseen marker keeps its axes.
-    if (z.flat().every((value) => value === null)) {
-      return { x: [acrossEdges[0]], y: [upEdges[0]], xaxis: `x${id}`, yaxis: `y${id}`, opacity: 0, hoverinfo: "skip" };
-    }
-    return {
-      type: "heatmap",
-      x: acrossEdges,
-      y: upEdges,
-      z,
-      customdata: slicing.counts[slab],
-      xaxis: `x${id}`,
-      yaxis: `y${id}`,
-      coloraxis: "coloraxis",
-      hoverongaps: false,
-      hovertemplate: `%{z:${format}}<br>%{customdata} poses in the cell<extra></extra>`,
-    };
+function drawSlices(layer, { axes: order, edges: [levels, ...edges], [layer]: slabs }) {
+  const [cut, up, across] = order;
+  const [ys, xs] = edges;
+  const spans = edges.map((own) => [own[0], own.at(-1)]);
+  const [low, high] = extent(slabs.flat(2));
+  const color = layer === "share"
+    ? { type: "linear", domain: [0, 0.5, 1], range: [RED, "#f6e3c5", BLUE], tickFormat: ".0%" }
+    : { type: "linear", domain: [low, high > low ? high : low + 1], scheme: "viridis" };
+  const figures = slabs.map((values, slab) => {
+    const [from, to] = levels.slice(slab, slab + 2);
+    const cells = values.flatMap((row, i) => row.map((value, j) => ({ value, x: (xs[j] + xs[j + 1]) / 2, y: (ys[i] + ys[i + 1]) / 2 })));
+    // A blur would hide a few failures among many that were reached.
+    const failed = FAILED.map(positionOf).filter((position) => from <= position[cut] && position[cut] <= to);
+    const crosses = { x: (position) => position[across], y: (position) => position[up], symbol: "times", r: 2.5, stroke: "#67000d", strokeWidth: 1.3 };
+    const title = ({ value }) => (layer === "share" ? `${Math.round(100 * value)}%` : short(value));
+    const marks = [
+      Plot.raster(values.flat(), {
+        width: xs.length - 1, height: ys.length - 1, x1: xs[0], x2: xs.at(-1), y1: ys[0], y2: ys.at(-1), imageRendering: "pixelated",
+      }),
+      layer === "share" && failed.length <= MOST_MARKED ? Plot.dot(failed, crosses) : null,
+      Plot.tip(cells.filter(({ value }) => value !== null), Plot.pointer({ x: "x", y: "y", title })),
+    ];
+    const [level, width] = [(from + to) / 2, Math.min(400, Math.max(200, byId(layer).clientWidth / slabs.length - 1))];
+    const isThin = located.every((pose) => Math.abs(positionOf(pose)[cut] - level) < 1e-4 || Math.abs(positionOf(pose)[cut] - level) > (to - from) / 2 + 1e-4);
+    const place = isThin ? `= ${metres(level)}` : `from ${metres(from)} to ${metres(to)}`;
+    return slice({ title: `${"xyz"[cut]} ${place} m`, order, spans, level, stage: data.arm && map, width, marks, color });
   });
-  byId(layer).style.maxWidth = `${150 + 230 * slabs}px`;
-  return Plotly.newPlot(layer, traces, layout, { ...CONFIG });
+  const heading = byId(layer).previousElementSibling;
+  byId(layer).replaceChildren(...figures);
+  heading.lastChild.replaceWith(Plot.legend({ color, width: 220, height: 40, marginTop: 14, marginLeft: 12, marginRight: 16, ticks: 4 }));
+  heading.hidden = byId(layer).hidden = slabs.flat(2).every((value) => value === null);
 }
 
 function showSlices() {
   const slicing = data.slices[byId("slice-axis").value];
   byId("slicing").hidden = !slicing;
-  return slicing && Promise.all(Object.keys(SCALES).map((layer) => drawSlices(layer, slicing)));
+  if (slicing) for (const layer of ["share", "cost", "manipulability"]) drawSlices(layer, slicing);
 }
 
 function drawHistogram({ title, unit, edges, counts, zeros }) {
-  const plot = element("div", { className: "plot" });
-  byId("histograms").append(element("div", {}, element("h3", {}, title), plot));
   const [first, last] = [Math.round(edges[0]), Math.round(edges.at(-1))];
-  const step = Math.ceil((last - first) / 6);
-  const powers = Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, i) => first + i * step);
-  const trace = {
-    type: "bar",
-    x: counts.map((_, bin) => (edges[bin] + edges[bin + 1]) / 2),
-    y: counts,
-    customdata: counts.map((_, bin) => edges.slice(bin, bin + 2).map((edge) => (10 ** edge).toExponential(1))),
-    hovertemplate: `%{y} poses<br>%{customdata[0]} to %{customdata[1]} ${unit}<extra></extra>`,
-    marker: { color: LOOKS.optimal.colour },
-  };
-  const layout = {
-    font: FONT,
-    margin: { l: 56, r: 18, t: 8, b: 44 },
-    bargap: 0.08,
-    dragmode: false,
-    xaxis: {
-      range: [first - 0.01, last + 0.01],
-      tickvals: powers,
-      ticktext: powers.map((power) => `10<sup>${String(power).replace("-", "−")}</sup>`),
-      ticks: "outside",
-      zeroline: false,
-      title: { text: unit + (zeros ? `; ${zeros.toLocaleString("en")} more at 0` : ""), standoff: 4 },
-    },
-    yaxis: { title: { text: "poses" }, gridcolor: GRID },
-  };
-  return Plotly.newPlot(plot, [trace], layout, { ...CONFIG });
+  const edge = (bin) => (10 ** edges[bin]).toExponential(1);
+  const bars = Plot.rectY(counts, {
+    x1: (_, bin) => edges[bin], x2: (_, bin) => edges[bin + 1], y: counts, fill: BLUE, insetRight: 0.5,
+    title: (count, bin) => `${count} poses\n${edge(bin)} to ${edge(bin + 1)} ${unit}`,
+  });
+  const ticks = { ticks: someOf(range(last - first + 1, first), 6), tickFormat: (power) => `1e${power}` };
+  const x = axisNamed(unit + (zeros ? `; ${counted(zeros)} more at 0` : ""), ticks);
+  addChart("histograms", title, Plot.plot({ ...CHART, x, y: axisNamed("poses", { grid: true, ticks: 4, interval: extent(counts)[1] < 5 ? 1 : null, type: "linear" }), marks: [bars] }));
+}
+
+function drawCourse(joint) {
+  const course = { x: (pose) => poses.row[pose], y: (pose) => valuesOf(pose)?.[joint] };
+  const limits = (data.arm?.limits[joint] ?? []).filter((limit) => limit !== null);
+  const title = (pose) => `row ${poses.row[pose]}\n${valuesOf(pose)?.[joint].toFixed(4)} ${unitOf(joint)}`;
+  const plot = Plot.plot({
+    ...CHART,
+    x: axisNamed("row", { domain: [poses.row[0], poses.row.at(-1)], ticks: Math.min(5, POSE_COUNT - 1), tickFormat: "d" }),
+    y: axisNamed(unitOf(joint), { grid: true, ticks: 5 }),
+    marks: [
+      Plot.ruleY(limits, { stroke: GREY, strokeDasharray: "4 3" }),
+      Plot.line(ALL, { ...course, stroke: BLUE }),
+      Plot.dot(POSE_COUNT > 200 ? [] : ALL, { ...course, fill: BLUE, r: 1.8 }),
+      Plot.dot(ALL.filter((pose) => poses.jumps[pose]), { ...course, fill: RED, r: 4 }),
+      Plot.tip(ALL, Plot.pointerX({ ...course, title })),
+    ],
+  });
+  plot.addEventListener("click", () => {
+    if (Number.isInteger(plot.value)) showPose(plot.value);
+    byId("explorer").scrollIntoView({ block: "nearest" });
+  });
+  addChart("courses", jointName(joint), plot);
 }

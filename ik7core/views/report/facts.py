@@ -7,6 +7,7 @@ import numpy as np
 from ik7core.formats.pose_forms import POSITION
 from ik7core.model.scene.scene import SHAPES
 from ik7core.studies.batch.rows import STATUSES
+from ik7core.views.drawing.gaps import margin_words
 from ik7core.views.results import MEASURES, Results, Run, damaged_settings
 
 _TARGETS = {"direction": "position and direction; the roll is free", "position": "position only"}
@@ -22,7 +23,12 @@ def measure_table(results: Results) -> list[list[str]]:
     for name, label in MEASURES.items():
         values = results.measures[name]
         if not name.endswith("_seconds") and len(values := values[np.isfinite(values)]):
-            rows.append([label, *(f"{x:z.3g}" for x in (np.median(values), values.mean(), values.max()))])
+            figures = map(float, (values.min(), np.median(values), values.mean(), values.max()))
+            # An error is all rounding noise, and its size is what matters. In a cost, noise is 0.
+            is_error = name.endswith("_error")
+            rows.append(
+                [label, *(f"{x if is_error else round(x, 6):z.{2 if is_error else 3}g}" for x in figures)]
+            )
     return rows
 
 
@@ -50,11 +56,12 @@ def _facts(results: Results, whole: Run) -> list[list[str]]:
         "Tolerance": _tolerance(results),
         "Nearest": run.get("lever") and f"{missed:,} targets are missed; the lever is {run['lever']:g} m",
         "Jumps": results.is_path and run["path"].get("max_step") and f"{np.count_nonzero(results.jumps):,}",
-        "Objective": "any, so optimal means reachable"
+        "Objective": "any solution"
         if whole.objective == "any"
         else f"{whole.objective}, to a gap of {run['gap']:g}",
         "Pipeline": f"{'/'.join(run['pipeline'].values())}, ik7 {about['versions']['ik7']}",
         "Scene": ", ".join(contents + ["self-collision"] * scene.self_collision),
+        "Clearance": margin_words(whole.problem.clearances),
     }
     return [[label, text] for label, text in facts.items() if text]
 

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
 
 from ik7core.model.arrays import Array
 from ik7core.views.results import MEASURES, Column, Results
 
 SLABS = 5
-_POSES_PER_CELL = 10
+_SIDE = 48
+_LEAST_SHARE = 0.3
+"""Where fewer of the nearby poses have a cost, none is shown: it would spill into what is unreachable."""
 _BINS = 36
 
 
@@ -30,7 +33,7 @@ def histograms(results: Results) -> list[dict[str, Any]]:
 
 
 def slices(results: Results) -> list[dict[str, Any]]:
-    """For each axis, slabs across it, each a grid of means over the poses in its cells."""
+    """For each axis, slabs across it, each a grid of means over the poses in and near its cells."""
     met = ~(results.measures["miss"] > 0)
     reachable = results.having("optimal", "feasible") & met
     known = (reachable | results.having("optimal", "infeasible")) & np.isfinite(results.positions).all(axis=1)
@@ -46,31 +49,53 @@ def slices(results: Results) -> list[dict[str, Any]]:
 
 
 def _slices_across(axis: int, positions: Column, layers: dict[str, NDArray[Any]]) -> dict[str, Any]:
-    across, up = (other for other in range(3) if other != axis)
-    flat = np.ptp(positions, axis=0) == 0
-    slabs = 1 if flat[axis] else min(SLABS, math.ceil(len(positions) / 100))
-    side = min(48, max(3, round(math.sqrt(len(positions) / slabs / _POSES_PER_CELL))))
-    order, shape = [axis, up, across], [slabs, 1 if flat[up] else side, 1 if flat[across] else side]
-    edges = [_edges(positions[:, a], count) for a, count in zip(order, shape, strict=True)]
-    indices = [np.searchsorted(e[1:-1], positions[:, a], "right") for a, e in zip(order, edges, strict=True)]
-    cells, size = np.ravel_multi_index(indices, shape), math.prod(shape)
+    """Along an axis on which the targets form a lattice, each has a cell. Along others, means are blurred.
+
+    The blur is a Gaussian that is wider where the poses are fewer. A cell far from all poses stays empty.
+    """
+    order = [axis, *(other for other in (2, 1, 0) if other != axis)]
+    columns = positions.T[order].astype(np.float64)
+    slabs = min(SLABS, math.ceil(len(positions) / 100))
+    lattices = [_lattice(values, most) for values, most in zip(columns, (SLABS + 1, 100, 100), strict=True)]
+    edges = [
+        np.linspace(values.min(), values.max(), count + 1) if lattice is None else lattice
+        for values, count, lattice in zip(columns, (slabs, _SIDE, _SIDE), lattices, strict=True)
+    ]
+    blurred = np.array([False, *(lattice is None for lattice in lattices[1:])])
+    counts = np.histogramdd(columns.T, edges)[0]
+    in_a_row = counts.sum() / np.count_nonzero(counts.sum(axis=tuple(np.flatnonzero(blurred))))
+    widths = blurred * max(0.7, 0.7 * _SIDE / in_a_row ** (1 / max(1, blurred.sum())))
+
+    def spread(weights: NDArray[Any]) -> Array:
+        sums: Array = gaussian_filter(
+            np.histogramdd(columns.T, edges, weights=weights)[0], widths, mode="constant"
+        )
+        return sums
+
+    everything = spread(np.ones(len(positions)))
+    near = everything > 0.15 / np.prod(math.sqrt(2 * math.pi) * widths[blurred])
 
     def means(values: NDArray[Any]) -> Any:
-        present = np.isfinite(values)
-        sums = np.bincount(cells[present], values[present], size)
-        counts = np.bincount(cells[present], minlength=size)
-        flat_means = [float(f"{total / n:.4g}") if n else None for total, n in zip(sums, counts, strict=True)]
-        return np.array(flat_means, dtype=object).reshape(shape).tolist()
+        weights = spread(present := np.isfinite(values))
+        shown = near & (weights > _LEAST_SHARE * everything * blurred.any())
+        means = spread(np.where(present, values, 0)) / np.where(shown, weights, np.nan)
+        return np.where(shown, means.round(6), np.array(None)).tolist()
 
     return {
-        "axes": ["xyz"[a] for a in order],
-        "edges": [e.tolist() for e in edges],
-        "counts": np.bincount(cells, minlength=size).reshape(shape).tolist(),
+        "axes": order,
+        "edges": [own.tolist() for own in edges],
         **{name: means(values) for name, values in layers.items()},
     }
 
 
-def _edges(values: Column, cells: int) -> Array:
-    low, high = float(values.min()), float(values.max())
-    margin = 0.005 * (1 + abs(low)) if low == high else 0.0
-    return np.linspace(low - margin, high + margin, cells + 1)
+def _lattice(values: Array, most: int) -> Array | None:
+    """The edges of cells about evenly spaced values. None unless they are so, in at most `most` cells."""
+    distinct = np.unique(values.round(6))
+    span = distinct[-1] - distinct[0]
+    steps = round(span / np.diff(distinct).min()) if span else 0
+    step = span / steps if steps else 0.01 * (1 + abs(distinct[0]))
+    places = (distinct - distinct[0]) / step
+    if steps >= most or np.abs(places - places.round()).max() > 0.05:
+        return None
+    edges: Array = distinct[0] + step * (np.arange(steps + 2) - 0.5)
+    return edges

@@ -1,36 +1,29 @@
 // Fill the page, and connect its controls.
 
-const MEASURES = ["cost", "manipulability", "miss", "step"].filter((name) => name in poses);
+const MEASURES = ["cost", "manipulability", "miss", "step", "clearance"].filter((name) => name in poses);
+const stage = data.arm && new ArmStage("arm", MIDDLE);
 
 function showTables() {
   byId("colour").append(...MEASURES.map((name) => element("option", {}, name)));
-  const withSwatch = ([status, ...cells]) => {
-    const swatch = element("span", { className: "swatch" }, LOOKS[status].glyph);
-    swatch.style.color = LOOKS[status].colour;
-    return [[swatch, status], ...cells];
-  };
-  fillTable("statuses", data.statusTable.map(withSwatch));
+  fillTable("statuses", data.statusTable.map(([status, ...cells]) => [[swatch(LOOKS[status]), wordFor(status)], ...cells]));
   fillTable("measures", data.measureTable);
   fillTable("facts", data.facts);
   if (POSE_COUNT < data.total) {
-    const [drawn, total] = [POSE_COUNT, data.total].map((count) => count.toLocaleString("en"));
-    byId("sampled").textContent = `The map draws ${drawn} of the ${total} poses; the other figures count all.`;
+    byId("sampled").textContent = `The map draws ${counted(POSE_COUNT)} of the ${counted(data.total)} poses; the other figures count all.`;
   }
 }
 
-function showPose(pose) {
-  const measures = MEASURES.filter((name) => Number.isFinite(poses[name][pose]));
+function showPose(pose, isFirst = false) {
+  const measures = MEASURES.filter((name) => Number.isFinite(poses[name][pose])).map((name) => `${name} ${short(poses[name][pose], 4)}`);
   byId("row").value = poses.row[pose];
-  byId("chosen").textContent = `Row ${poses.row[pose]}: ${statusOf(pose)}`;
-  byId("details").textContent = [
-    targetFacts(pose),
-    measures.map((name) => `${name} ${short(poses[name][pose], 5)}`).join(", "),
-    messageOf(pose),
-    contactsOf(pose) && `In contact: ${contactsOf(pose)}.`,
-  ].filter(Boolean).join("\n");
+  byId("chosen").replaceChildren(swatch(LOOKS[kindOf(pose)]), `Row ${poses.row[pose]}: ${wordFor(kindOf(pose))}`);
+  fillTable("pose", [...targetFacts(pose), ...(measures.length ? [["Answer", measures.join(", ")]] : []), ...gapFacts(pose)]);
+  byId("details").textContent = [messageOf(pose), stage?.show(pose)].filter(Boolean).join("\n");
   showJoints(pose);
-  byId("arm").hidden = !data.arm;
-  return data.arm && drawStage(pose);
+  markOnMap(pose);
+  if (isFirst) frameMap();
+  if (stage && (isFirst || stage.view)) offerViews(stage, () => pose);
+  return Promise.all([map.refresh(), stage?.refresh()]);
 }
 
 // A sampled map lacks some rows, so this is the first one from that number on.
@@ -41,15 +34,17 @@ function showRow() {
 
 async function start() {
   showTables();
+  byId("arm").hidden = !stage;
+  byId("path").hidden = !data.isPath;
   // The tables appear while the figures are still being drawn.
   await new Promise((resolve) => setTimeout(resolve));
-  await showCourses();
-  await showSlices();
-  await Promise.all(data.histograms.map(drawHistogram));
-  await drawMap();
-  await showPose(Math.max(0, poses.status.indexOf(data.statuses.indexOf("optimal"))));
+  drawMap();
+  await showPose(ALL.find(isReached) ?? 0, true);
+  if (data.isPath) range(poses.q.length / POSE_COUNT).forEach(drawCourse);
+  showSlices();
+  data.histograms.forEach(drawHistogram);
   onPoseClicked(showPose);
-  for (const id of ["colour", "cut-axis", "cut-from", "cut-to"]) byId(id).addEventListener("change", drawMap);
+  for (const id of ["colour", "cut-axis", "cut-from", "cut-to"]) byId(id).addEventListener("input", () => map.refresh(drawMap()));
   byId("slice-axis").addEventListener("change", showSlices);
   byId("row").addEventListener("change", showRow);
   document.body.dataset.ready = "true";

@@ -1,78 +1,83 @@
-// The 3D scatter of all poses.
+// All targets as dots, in the cell and round the arm.
 
-const located = Array.from(poses.row.keys()).filter(positionOf);
-const along = (axis, members) => Float32Array.from(members, (pose) => poses.position[3 * pose + axis]);
+const located = ALL.filter(positionOf);
+const FAILED = located.filter((pose) => !isReached(pose) && statusOf(pose) !== "error");
 const solvedOrRefuted = located.filter((pose) => statusOf(pose) !== "error");
-const bounds = [0, 1, 2].map((axis) => extent(along(axis, solvedOrRefuted.length ? solvedOrRefuted : located)));
-const DOT_SIZE = Math.min(7, Math.max(1.6, 55 / Math.cbrt(located.length)));
+const BOUNDS = boundsOf((solvedOrRefuted.length ? solvedOrRefuted : located).map(positionOf).map(vector));
+const MIDDLE = BOUNDS.getCenter(vector([]));
+const DOT_SIZE = Math.min(8, Math.max(2.5, 90 / Math.cbrt(located.length)));
+// So few failures are drawn over everything else, and larger.
+const FEW = Math.max(300, located.length / 20);
+const map = data.arm ? new ArmStage("map", MIDDLE) : new Stage("map");
+let onMap = [];
+
+const kindOf = (pose) => (statusOf(pose) === "optimal" && missesTarget(pose) ? "missed" : statusOf(pose));
+const wordFor = (kind) => data.words[kind] ?? kind;
+const geometryAt = (members) => pointsGeometry(members.flatMap(positionOf));
 
 function posesInCut() {
   const axis = Number(byId("cut-axis").value);
-  const [low, high] = bounds[axis];
+  const [low, high] = [BOUNDS.min, BOUNDS.max].map((corner) => (located.length ? corner.getComponent(axis) : 0));
   const shares = ["cut-from", "cut-to"].map((id) => byId(id).value / 100).sort((a, b) => a - b);
   const [from, to] = shares.map((share) => (1 - share) * low + share * high);
   byId("cut").textContent = `${fixed(from, 2)} to ${fixed(to, 2)} m`;
-  return located.filter((pose) => from <= poses.position[3 * pose + axis] && poses.position[3 * pose + axis] <= to);
+  return located.filter((pose) => from <= positionOf(pose)[axis] && positionOf(pose)[axis] <= to);
 }
 
-function cloud(status, members, marker) {
-  const look = LOOKS[status];
-  const size = look.size * (look.rare && members.length < 1000 ? Math.max(DOT_SIZE, 5) : DOT_SIZE);
-  return {
-    type: "scatter3d",
-    mode: "markers",
-    name: status,
-    uid: status,
-    legendgroup: status,
-    showlegend: false,
-    x: along(0, members),
-    y: along(1, members),
-    z: along(2, members),
-    customdata: members,
-    marker: { color: look.colour, symbol: look.symbol, size, ...marker },
-    hovertemplate: `${status}<br>%{x:.3f}, %{y:.3f}, %{z:.3f} m<extra></extra>`,
-  };
+function byMeasure(measure) {
+  const color = { type: "linear", domain: extent(poses[measure]), scheme: "viridis" };
+  const scale = Plot.scale({ color });
+  onMap = onMap.filter((pose) => Number.isFinite(poses[measure][pose]));
+  const colours = Float32Array.from(onMap.flatMap((pose) => [...new THREE.Color(scale.apply(poses[measure][pose]))]));
+  byId("scale").replaceChildren(Plot.legend({ color, width: 200, height: 30, marginTop: 4, marginLeft: 12, marginRight: 16, ticks: 4 }));
+  const geometry = geometryAt(onMap).setAttribute("color", new THREE.BufferAttribute(colours, 3));
+  return dots("", geometry, { colour: "#fff" }, 1.2 * DOT_SIZE, SOLID, { vertexColors: true });
 }
 
-// The dots of a large map are too small to show their colour in a legend.
-const legendEntry = (status) => ({
-  ...cloud(status, [], { size: 9 }), x: [null], y: [null], z: [null], uid: `${status}-legend`, showlegend: true,
-});
+const byStatus = () =>
+  Object.entries(LOOKS).map(([kind, look]) => {
+    const members = onMap.filter((pose) => kindOf(pose) === kind);
+    const [size, order] = look.glyph === "●" ? [DOT_SIZE, SOLID] : members.length <= FEW ? [Math.max(9, 1.5 * DOT_SIZE), ON_TOP] : [1.25 * DOT_SIZE, SOLID];
+    return dots(wordFor(kind), geometryAt(members), look, size, order);
+  });
 
 function drawMap() {
-  const [shown, measure] = [posesInCut(), byId("colour").value];
-  const having = (status) => shown.filter((pose) => statusOf(pose) === status);
-  let traces;
-  if (measure === "status") {
-    const present = data.statuses.filter((_, code) => poses.status.includes(code));
-    traces = present.flatMap((status) => [cloud(status, having(status)), legendEntry(status)]);
-  } else {
-    const [members, [cmin, cmax]] = [having("optimal"), extent(poses[measure])];
-    const colorbar = { thickness: 12, len: 0.6, outlinewidth: 0, title: { text: measure, side: "right" } };
-    const color = members.map((pose) => poses[measure][pose]);
-    traces = [cloud("optimal", members, { color, cmin, cmax, colorscale: "Viridis", colorbar })];
-  }
-  const layout = {
-    font: FONT,
-    margin: { l: 0, r: 0, t: 0, b: 0 },
-    legend: { x: 0.01, y: 0.99, font: { size: 14 }, tracegroupgap: 0 },
-    hoverlabel: { bgcolor: "#fff", font: FONT },
-    uirevision: "kept",
-    scene: sceneOver(bounds, bounds, 1.55, 1.05),
-  };
-  return Plotly.react("map", traces, layout, { ...CONFIG });
+  const measure = byId("colour").value;
+  onMap = posesInCut();
+  byId("scale").replaceChildren();
+  map.set("dots", measure === "status" ? byStatus() : byMeasure(measure));
 }
 
-// Plotly's own click in 3D also fires at the start of a drag, and misses a click shorter than a frame.
+// The map shows the arm at the chosen pose too, but looks at all the targets.
+function markOnMap(pose) {
+  if (data.arm) map.show(pose);
+  map.set("pose", marks("chosen", aimsOf(pose), { colour: PURPLE, glyph: "◆" }, 17));
+  map.sights = someOf(located, 40).map(positionOf).map(vector);
+}
+
+function frameMap() {
+  const corners = located.length ? cornersOfBox(BOUNDS.clone().expandByScalar(SIZE / 50)) : [];
+  const points = [...corners, ...(data.arm ? map.corners() : corners.length ? [] : [UP, vector([])])];
+  const { x, y } = data.arm ? MIDDLE.clone().sub(originOf(map.frames[1])) : MIDDLE;
+  if (data.arm) map.ground(points);
+  else map.set("grid", grid(boundsOf(points)));
+  map.offer({
+    All: () => ({ points }),
+    ...(corners.length && { Targets: () => ({ points: corners }) }),
+    Above: () => ({ points, direction: ABOVE }),
+  }, Math.hypot(x, y) > SIZE / 10 ? Math.atan2(y, x) : 0);
+}
+
+// The dot that is nearest to a click, unless that was the end of a drag.
 function onPoseClicked(listener) {
-  const map = byId("map");
-  let [hovered, pressed] = [null, null];
-  map.on("plotly_hover", ({ points }) => (hovered = points[0].customdata));
-  map.on("plotly_unhover", () => (hovered = null));
-  map.addEventListener("pointerdown", (event) => (pressed = event), true);
-  map.addEventListener("pointerup", async (event) => {
-    if (!pressed || Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) > 4) return;
-    for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);
-    if (Number.isInteger(hovered)) listener(hovered);
-  }, true);
+  let pressed;
+  map.canvas.addEventListener("pointerdown", (event) => (pressed = event));
+  map.canvas.addEventListener("click", ({ offsetX: x, offsetY: y }) => {
+    const away = (pose) => {
+      const place = !map.hidden.has(wordFor(kindOf(pose))) && map.onScreen(vector(positionOf(pose)));
+      return place ? Math.hypot(place[0] - x, place[1] - y) : Infinity;
+    };
+    const pose = Math.hypot(x - pressed.offsetX, y - pressed.offsetY) < 5 ? least(onMap, away) : undefined;
+    if (pose !== undefined && away(pose) < 12) listener(pose);
+  });
 }

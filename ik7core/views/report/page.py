@@ -9,8 +9,10 @@ import numpy as np
 from ik7core.errors import IK7Warning
 from ik7core.formats.output_files import as_path, write_atomically
 from ik7core.formats.packages import PackagePath
+from ik7core.studies.batch.rows import STATUSES, status_word
 from ik7core.studies.batch.settings_file import settings_path
 from ik7core.views.drawing.arm import arm_data
+from ik7core.views.drawing.gaps import gaps_data
 from ik7core.views.drawing.meshes import recorded_parts
 from ik7core.views.drawing.page import assemble, check_page, page_for
 from ik7core.views.drawing.poses import poses_data
@@ -19,15 +21,13 @@ from ik7core.views.report.figures import histograms, slices
 from ik7core.views.results import OF_A_POSE, Results, read_results
 
 MAX_DRAWN = 100_000
-_SCRIPTS = ("charts.js", "courses.js", "map.js", "main.js")
+_SCRIPTS = ("charts.js", "map.js", "main.js")
 
 
 def report(
     results: str | PathLike[str], output: str | PathLike[str] | None = None, *, package_path: PackagePath = ()
 ) -> Path:
     """Draw the output of `batch`, `workspace` or `path` in one offline HTML page, and return its path.
-
-    It needs the extra `report`, and `meshes` for a URDF's meshes.
 
     Args:
         results: The CSV file, finished or not, with its settings file beside it.
@@ -41,19 +41,22 @@ def report(
 
 
 def _render(results: Results, package_path: PackagePath) -> str:
-    rows, run, arm = results.sample(MAX_DRAWN), results.run, None
-    facts = run_facts(results)
+    rows, run, arm, gaps = results.sample(MAX_DRAWN), results.run, None, {}
+    facts, poses = run_facts(results), results.poses(rows)
     if run:
         parts = recorded_parts(run.problem.robot, run.robot_file, package_path)
         arm = arm_data(run.problem.robot, run.problem.clearances, parts)
+        gaps = gaps_data(run.problem.robot, run.problem.clearances, poses)
     else:
         doubt = "is missing, so the arm is not drawn, and lengths without a unit are metres."
         warnings.warn(f"{settings_path(results.table.path)} {doubt}", IK7Warning, stacklevel=1)
     measures = {name: results.measures[name][rows] for name in OF_A_POSE}
     measures = {name: values for name, values in measures.items() if np.isfinite(values).any()}
     data = {
-        **poses_data(results.poses(rows), len(results.joint_columns), **measures),
+        **poses_data(poses, len(results.joint_columns), **measures),
         "arm": arm,
+        "gaps": gaps,
+        "words": {status: status_word(status, run.objective if run else "") for status in STATUSES},
         "total": len(results.status),
         "isPath": results.is_path,
         "facts": facts,

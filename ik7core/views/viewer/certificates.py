@@ -13,7 +13,15 @@ from ik7core.pipeline.notebook import bound_figures
 from ik7core.pipeline.verifying import certificate_text
 from ik7core.proofs.stored_problem import restore_setup, restore_target
 from ik7core.search.outcome import Status
-from ik7core.views.viewer.exhibit import COMPLETE, Caption, Exhibit, caption_of, choice_of
+from ik7core.views.viewer.exhibit import (
+    COMPLETE,
+    Caption,
+    Exhibit,
+    caption_of,
+    choice_of,
+    find_closest,
+    unreachable,
+)
 
 
 def from_certificate(source: Mapping[str, Any] | str | PathLike[str]) -> Exhibit:
@@ -28,6 +36,8 @@ def from_certificate(source: Mapping[str, Any] | str | PathLike[str]) -> Exhibit
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         reason = f"{error}" if verdict.valid else f"It is not valid: {verdict.reason}"
         raise InputError(f"The certificate cannot be drawn. {reason}") from None
+    if not found:
+        return unreachable(problem, find_closest(problem), caption.judged(verdict))
     return choice_of(problem, found, caption.judged(verdict), bool(stored.get("miss")))
 
 

@@ -1,19 +1,19 @@
 """What the viewer shows, wherever it came from."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ik7core.checker.verdict import Verdict
 from ik7core.model.arrays import Array
+from ik7core.model.objective import AnySolution
 from ik7core.model.problem import Problem, Settings
 from ik7core.model.robot import Robot
-from ik7core.model.scene import Clearances
-from ik7core.pipeline.notebook import meaning
+from ik7core.model.scene import NO_OBSTACLES, Clearances
+from ik7core.pipeline.notebook import meaning, offset_words, readable
 from ik7core.pipeline.pipeline import Pipeline
-from ik7core.search.outcome import Closest, Status
+from ik7core.search.outcome import Closest, Outcome, Status
 from ik7core.studies.batch.rows import status_word
 from ik7core.views.drawing.poses import ShownPose
 
@@ -36,6 +36,8 @@ class Caption(NamedTuple):
     proof: str = "No certificate was checked for this page."
     label: str = ""
     """Its name in the chooser."""
+    outcome: Literal["met", "unmet", "open"] = "met"
+    """Whether what was asked for can be done. It gives the banner its colour."""
 
     def judged(self, verdict: Verdict) -> "Caption":
         """With the checker's verdict, and the claim in the checker's words."""
@@ -73,17 +75,37 @@ class Exhibit:
 def choice_of(
     problem: Problem, found: Sequence[tuple[Array, float]], caption: Caption, misses: bool = False
 ) -> Exhibit:
-    """Configurations for one target, each with its cost. If there is none, the nearest one is drawn."""
-    if not found:
-        closest = find_closest(problem)
-        q, caption = closest.q if closest else None, caption._replace(facts=closest_facts(closest))
-        pose = ShownPose(1, "infeasible", problem.target, q, True, contacts=contacts_at(problem, q))
-        return Exhibit(problem.robot, problem.clearances, [pose], [caption])
+    """Configurations for one target, each with its cost."""
     poses, captions = [], []
     for row, (q, cost) in enumerate(found, 1):
-        poses.append(ShownPose(row, "optimal", problem.target, q, misses, contacts=contacts_at(problem, q)))
-        captions.append(caption._replace(label=f"{row} of {len(found)}, at the cost {cost:z.6g}"))
+        poses.append(ShownPose(row, "optimal", problem.target, q, misses))
+        captions.append(
+            caption._replace(label=f"{row} of {len(found)}, at the cost {readable(cost, digits=6)}")
+        )
     return Exhibit(problem.robot, problem.clearances, poses, captions, "solutions")
+
+
+def unreachable(problem: Problem, closest: Closest | None, caption: Caption, notes: str = "") -> Exhibit:
+    """The nearest configuration, and one that would meet the target if the scene were not in its way."""
+    pose = ShownPose(1, "infeasible", problem.target, closest.q if closest else None, True, notes)
+    poses = [pose]
+    captions = [caption._replace(facts=closest_facts(closest), label="the nearest configuration found")]
+    bare = replace(
+        problem, scene=NO_OBSTACLES, objective=AnySolution(closest.q) if closest else problem.objective
+    )
+    if problem.clearances and (q := _solved(bare).q) is not None:
+        poses.append(pose._replace(q=q, misses=False))
+        drawn = "one of the configurations that meet the target; none of them is clear"
+        captions.append(caption._replace(facts=[("Drawn", drawn)], label="at the target, and not clear"))
+    first = 0 if closest else -1
+    return Exhibit(problem.robot, problem.clearances, poses[first:], captions[first:], "solutions")
+
+
+def outcome_of(status: str, misses: bool) -> Literal["met", "unmet", "open"]:
+    """`misses` says that the joint values are only the nearest to the target."""
+    if status in ("optimal", "feasible") and not misses:
+        return "met"
+    return "unmet" if status in ("optimal", "infeasible") else "open"
 
 
 def caption_of(
@@ -91,26 +113,23 @@ def caption_of(
 ) -> Caption:
     word = "nearest" if miss and status.decided else status_word(status.value, objective)
     claim = "These joint values meet the task." if word == "reachable" else meaning(status, miss)
-    return Caption(word.capitalize(), claim, facts)
+    return Caption(word.capitalize(), claim, facts, outcome=outcome_of(status.value, bool(miss)))
 
 
 def find_closest(problem: Problem, seconds: float = SECONDS_FOR_CLOSEST) -> Closest | None:
     """A file holds no configuration for an infeasible target, so the solver finds a near one again."""
-    return Pipeline().solve_problem(problem, Settings(time_limit=seconds)).closest
+    return _solved(problem, seconds).closest
+
+
+def _solved(problem: Problem, seconds: float = SECONDS_FOR_CLOSEST) -> Outcome:
+    return Pipeline().solve_problem(problem, Settings(time_limit=seconds))
 
 
 def closest_facts(closest: Closest | None) -> list[tuple[str, str]]:
     """What the picture of an unreachable target shows."""
     if closest is None:
         return []
-    angle = f" and {math.degrees(closest.rotation_error):.4g}°" if closest.rotation_error else ""
-    miss = f"{1000 * closest.position_error:.4g} mm{angle}"
     return [
         ("Drawn", "the nearest configuration that was found, which is not proven nearest"),
-        ("Miss", miss),
+        ("Miss", offset_words(closest.position_error, closest.rotation_error)),
     ]
-
-
-def contacts_at(problem: Problem, q: Array | None) -> str:
-    """The pairs that touch in a configuration, as a batch lists them."""
-    return "" if q is None else "; ".join(problem.clearances.contacts(problem.robot, q))

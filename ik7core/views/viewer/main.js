@@ -1,38 +1,45 @@
 // Show one answer at a time, and connect the chooser or the slider.
 
-const ALL = Array.from(poses.row.keys());
 const PLAYING_SECONDS = 8;
-const FRAME_MILLISECONDS = 50;
+const stage = new ArmStage("arm", aimsOf(0)[0]?.lerp(originOf(matrixOf(data.arm.frames[0])), 0.5) ?? vector([]));
+let shown = 0;
 
-// With several poses the picture holds them all, so that it stands still from one to the next.
+// Along a path, or among one target's solutions, the picture holds them all, so that it stands still.
 function roomForAll() {
-  const sample = ALL.filter((pose) => pose % Math.ceil(POSE_COUNT / 200) === 0);
-  const arms = sample.map(valuesOf).filter(Boolean).flatMap((values) => framesAt(values).map(originOf));
-  return POSE_COUNT > 1 ? [...arms, ...sample.map(positionOf).filter(Boolean)] : [];
+  const sample = data.control === "rows" || (data.control === "solutions" && !isReached(0)) ? [] : someOf(ALL, 40);
+  const arms = sample.map(valuesOf).filter(Boolean).flatMap((values) => {
+    stage.move(values);
+    return someOf(stage.corners(), 150);
+  });
+  const near = boundsOf(arms).expandByScalar(SIZE / 2);
+  return [...arms, ...sample.flatMap(aimsOf).filter((aim) => near.containsPoint(aim))];
 }
 
-function pathTraces() {
-  const marked = (test) => ALL.filter(test).map(positionOf).filter(Boolean);
+function pathMarks() {
+  const placed = ALL.filter(positionOf);
+  const at = (test) => placed.filter(test).map(positionOf);
   return [
-    line("path", ALL.map(positionOf), "#505c6b", 4, { showlegend: true }),
-    spots("jumps", marked((pose) => poses.jumps[pose]), { size: 5, color: "#d0021b", symbol: "diamond" }),
-    spots("not reached", marked((pose) => !valuesOf(pose) || missesTarget(pose)), { size: 3, color: "#000" }),
+    lines("path", placed.slice(1).flatMap((pose, index) => [placed[index], pose].map(positionOf)), GREY, 2.5),
+    marks("jump", at((pose) => poses.jumps[pose]), { colour: AMBER, glyph: "▲" }, 14),
+    marks("not reached", at((pose) => !isReached(pose)), LOOKS.infeasible, 11),
   ];
 }
 
-const [ROOM, FIXTURES] = [roomForAll(), data.control === "path" ? pathTraces() : []];
-
 function showPose(pose) {
-  const { verdict, tone, claim, facts, proof } = data.captions[pose];
-  Object.assign(byId("verdict"), { textContent: verdict, className: tone });
+  const { verdict, tone, outcome, claim, facts, proof } = data.captions[(shown = pose)];
+  Object.assign(byId("verdict"), { textContent: verdict, className: `${tone} ${outcome}` });
   byId("claim").textContent = tone ? claim : `${claim} ${proof}`;
   byId("checked").hidden = !(tone && proof);
   byId("proof").textContent = proof;
   byId("chosen").textContent = `Row ${poses.row[pose]} of ${data.total}`;
-  fillTable("facts", [...facts, ...(contactsOf(pose) ? [["Contacts", contactsOf(pose)]] : [])]);
-  byId("details").textContent = [targetFacts(pose), messageOf(pose)].filter(Boolean).join("\n");
+  fillTable("facts", [...targetFacts(pose), ...facts, ...(data.margins ? [["Clearance", data.margins]] : []), ...gapFacts(pose)]);
+  byId("details").textContent = [messageOf(pose), stage.show(pose)].filter(Boolean).join("\n");
   showJoints(pose);
-  return drawStage(pose, FIXTURES, ROOM);
+}
+
+function choose(pose) {
+  showPose(pose);
+  return stage.refresh();
 }
 
 let playing = false;
@@ -46,8 +53,7 @@ async function play() {
   const posesASecond = Math.min(10, POSE_COUNT / 2) + POSE_COUNT / PLAYING_SECONDS;
   while (playing) {
     slider.value = first + Math.floor((posesASecond * (performance.now() - started)) / 1000);
-    await showPose(slider.valueAsNumber);
-    await new Promise((resolve) => setTimeout(resolve, FRAME_MILLISECONDS));
+    await choose(slider.valueAsNumber);
     if (playing && slider.valueAsNumber === POSE_COUNT - 1) play();
   }
 }
@@ -57,10 +63,14 @@ async function start() {
   byId("sliding").hidden = POSE_COUNT < 2 || data.control === "solutions";
   if (data.control === "solutions") byId("chooser").append(...data.captions.map(({ label }) => element("option", {}, label)));
   byId("slider").max = POSE_COUNT - 1;
-  byId("chooser").addEventListener("change", ({ target }) => showPose(target.selectedIndex));
-  byId("slider").addEventListener("input", ({ target }) => showPose(target.valueAsNumber));
+  byId("chooser").addEventListener("change", ({ target }) => choose(target.selectedIndex));
+  byId("slider").addEventListener("input", ({ target }) => choose(target.valueAsNumber));
   byId("play").addEventListener("click", play);
-  await showPose(0);
+  const room = roomForAll();
+  if (data.control === "path") stage.set("path", pathMarks());
+  showPose(0);
+  offerViews(stage, () => shown, () => room);
+  await stage.refresh();
   document.body.dataset.ready = "true";
 }
 

@@ -15,6 +15,7 @@ from ik7core.pipeline.robots import reader_of
 from ik7core.pipeline.solution import Solution
 from ik7core.studies.all_solutions import AllSolutions
 from ik7core.views.drawing.arm import arm_data
+from ik7core.views.drawing.gaps import gaps_data, margin_words
 from ik7core.views.drawing.meshes import UrdfFile, link_parts, recorded_parts
 from ik7core.views.drawing.page import assemble, check_page
 from ik7core.views.drawing.poses import poses_data
@@ -38,13 +39,14 @@ def view(
 ) -> Path:
     """Write one offline HTML page with the arm in 3D, its target and obstacles, and the claim in words.
 
-    It needs the extra `report`, and `meshes` for a URDF's meshes. It returns the path of the page.
+    It returns the path of the page.
 
     Args:
         answer: A `Solution`; what `solve_all`, `follow` or `solve_many` returns; a certificate; or the path
             of a certificate or of the output of `batch`, `workspace` or `path`.
         output: The file to write.
-        urdf: The robot's URDF, for the shapes of its links. Without it they are drawn as rods.
+        urdf: The robot's URDF, for the visual meshes of its links. Without it they are drawn as their
+            collision shapes, or as rods.
         package_path: Folders with the ROS packages that hold the meshes.
         base: The chain's first link in that URDF, if the answer does not say.
         tip: Likewise its last.
@@ -80,8 +82,10 @@ def write_view(answer: Answer, page: Path, urdf: UrdfFile | None, package_path: 
     parts = link_parts(robot, urdf) if urdf else recorded_parts(robot, exhibit.robot_file, package_path)
     data = {
         **poses_data(exhibit.poses, robot.joint_count),
+        "gaps": gaps_data(robot, exhibit.clearances, exhibit.poses),
         "arm": arm_data(robot, exhibit.clearances, parts),
         "captions": [caption._asdict() for caption in exhibit.captions],
+        "margins": margin_words(exhibit.clearances),
         "control": exhibit.control,
         "total": exhibit.total or len(exhibit.poses),
     }

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Final
 
 from ik7core.errors import InputError, as_typed
+from ik7core.pipeline.notebook import readable
 from ik7core.runtime.compiling import clock
 from ik7core.studies.batch.rows import status_word
 from ik7core.studies.batch.settings_file import settings_path
@@ -16,9 +17,12 @@ from ik7core.views.viewer.exhibit import (
     Caption,
     Exhibit,
     closest_facts,
-    contacts_at,
     find_closest,
+    outcome_of,
 )
+
+_LISTED = [name for name in OF_A_POSE if name != "clearance"]  # The page measures that itself.
+_CLAIM = "This is what the results say of this row."
 
 
 def from_results(path: Path) -> Exhibit:
@@ -32,16 +36,20 @@ def from_results(path: Path) -> Exhibit:
     shown, poses, captions = results.poses(results.sample(MAX_POSES)), [], []
     deadline = clock() + SECONDS_FOR_CLOSEST
     for pose in shown:
-        measures = {MEASURES[name]: results.measures[name][pose.row - 1] for name in OF_A_POSE}
-        facts = [(label, f"{value:z.6g}") for label, value in measures.items() if math.isfinite(value)]
+        measures = {MEASURES[name]: results.measures[name][pose.row - 1] for name in _LISTED}
+        facts = [
+            (label, readable(float(value), digits=6))
+            for label, value in measures.items()
+            if math.isfinite(value)
+        ]
         if pose.status == "infeasible" and pose.target and (left := deadline - clock()) > 0:
             problem = replace(run.problem, target=pose.target)
             if closest := find_closest(problem, left):
-                pose = pose._replace(q=closest.q, misses=True, contacts=contacts_at(problem, closest.q))
+                pose = pose._replace(q=closest.q, misses=True)
                 facts += closest_facts(closest)
         poses.append(pose)
         heading = status_word(pose.status, run.objective).capitalize() + ", with a jump" * pose.jumps
-        captions.append(Caption(heading, "This is what the results say of this row.", facts))
+        captions.append(Caption(heading, _CLAIM, facts, outcome=outcome_of(pose.status, pose.misses)))
     control: Final = "path" if results.is_path else "rows"
     robot, clearances = run.problem.robot, run.problem.clearances
     return Exhibit(robot, clearances, poses, captions, control, len(results.status), run.robot_file)

@@ -8,6 +8,7 @@ from ik7core.errors import InputError
 from ik7core.pipeline.notebook import figures
 from ik7core.pipeline.solution import Solution
 from ik7core.pipeline.verifying import verify
+from ik7core.search.outcome import Status
 from ik7core.studies.all_solutions import AllSolutions
 from ik7core.studies.path.steps import PathSolution
 from ik7core.views.drawing.poses import ShownPose
@@ -19,13 +20,19 @@ from ik7core.views.viewer.exhibit import (
     caption_of,
     choice_of,
     closest_facts,
-    contacts_at,
+    unreachable,
 )
 
 
 def from_solution(solution: Solution) -> Exhibit:
     """Its certificate is checked, if it has one."""
-    return _judged(from_solutions([solution]), solution.certificate)
+    if solution.status is Status.INFEASIBLE:
+        exhibit = unreachable(
+            solution.problem, solution.closest, _caption(solution), "\n".join(solution.notes)
+        )
+    else:
+        exhibit = from_solutions([solution])
+    return _judged(exhibit, solution.certificate)
 
 
 def from_all_solutions(answer: AllSolutions) -> Exhibit:
@@ -70,7 +77,6 @@ def _pose(row: int, solution: Solution) -> ShownPose:
         q,
         misses=solution.q is None or bool(solution.miss),
         message="\n".join(solution.notes),
-        contacts=contacts_at(solution.problem, q),
         jumps=isinstance(solution, PathSolution) and bool(solution.jump),
     )
 
