@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PIL import Image
-from support import DATA, robot_named
+from support import DATA, example_urdf, robot_named
 
 import ik7core as ik7
 from ik7core.cli import main
@@ -41,8 +41,8 @@ def show(browser):
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("request", lambda request: requests.append(request.url))
 
-    def show(output, command="report"):
-        assert main([command, str(output)]) == 0
+    def show(output, command="report", *flags):
+        assert main([command, str(output), *flags]) == 0
         page.goto(output.with_suffix(".html").as_uri())
         page.wait_for_selector("body[data-ready]")
         return page
@@ -159,10 +159,9 @@ def test_the_camera_finds_the_open_side_of_a_booth_and_fills_the_picture_with_th
     walls = [([0, -0.9, 1], [4, 0.05, 4]), ([1, 0, 1], [0.05, 4, 4]), ([-1, 0, 1], [0.05, 4, 4])]
     scene = ik7.Scene([ik7.Body([0, 0, 0], 0.05, 7)], boxes=[ik7.Cuboid(*wall) for wall in walls])
     page = show(saved(ik7.solve("iiwa", [0.6, 0, 0.3], scene=scene).certificate, tmp_path), "view")
-    x, y, _ = page.evaluate("[...stage.camera.position]")
-    assert y > 0.9
+    assert page.evaluate("stage.camera.position.y") > 0.9
     opacities = "stage.walls.map((wall) => wall.material.opacity)"
-    assert page.evaluate(opacities) == [1, 1, 1], x
+    assert page.evaluate(opacities) == [1, 1, 1]
     seen = np.array(page.evaluate("stage.corners().map((point) => [...point.project(stage.camera)])"))[:, :2]
     assert np.abs(seen).max() < 1 < np.ptp(seen, axis=0).max() / 1.3
     page.evaluate(
@@ -179,6 +178,19 @@ def test_an_infeasible_answer_has_a_red_banner_and_an_arm_even_if_no_configurati
     assert red > 2 * green
     assert "at rest" in page.inner_text("#details")
     assert drawn(page, "arm")[:, 2].max() > 1
+
+
+def test_two_hands_are_each_at_their_target_with_their_meshes(show, tmp_path):
+    urdf, hands = (
+        example_urdf("pr2.urdf"),
+        {"l_gripper_tool_frame": [0.6, 0.3, 1.2], "r_wrist_roll_link": [0.5, -0.3, 0.6]},
+    )
+    certificate = ik7.solve(ik7.load_robot(urdf, tip=list(hands)), hands, objective="any").certificate
+    page = show(saved(certificate, tmp_path), "view", "--urdf", str(urdf))
+    np.testing.assert_allclose(drawn(page, "tip's axes")[::6], list(hands.values()), atol=1e-5)
+    assert page.locator(".labels .tag").all_inner_texts() == list(hands)
+    corners = np.array(page.evaluate("stage.pieces.flatMap((piece) => cornersOf(piece)).map((p) => [...p])"))
+    assert all(np.linalg.norm(corners - hand, axis=1).min() < 0.04 for hand in hands.values())
 
 
 def test_a_path_has_a_slider_and_its_joints_are_plotted(show, tmp_path):

@@ -208,6 +208,30 @@ def test_an_obstructed_target_is_also_drawn_with_the_arm_in_the_obstacle(viewed)
     assert [gap["kind"] for (gap,) in data["gaps"].values()] == ["contact", "overlap"]
 
 
+def test_a_choice_shows_every_goal_and_says_which_one_the_arm_is_at(viewed):
+    goals = [ik7.Position([x, 0, 0.34]) for x in (1.5, 1.2, 0.5, 2)]
+    solution = ik7.solve("iiwa", ik7.AnyOf(goals))
+    for data in map(viewed, (solution, solution.certificate)):
+        assert (unpacked(data["poses"]["goal"]).tolist(), data["range"].tolist()) == ([2], [[0, 4]])
+        np.testing.assert_allclose(data["position"][::3], [1.5, 1.2, 0.5, 2])
+    none = viewed(ik7.solve("iiwa", ik7.AnyOf(goals[:2] + goals[3:])).certificate)
+    assert (unpacked(none["poses"]["goal"]).tolist(), none["misses"].tolist()) == ([1], [[1]])
+
+
+@pytest.mark.slow
+def test_targets_that_cannot_be_met_together_are_each_drawn_alone(viewed):
+    robot, places = robot_named("iiwa"), {"7": [0.7, 0, 0.4], "4": [-0.4, 0, 0.34]}
+    data = viewed(
+        ik7.solve(robot, {"7": places["7"], "4": ik7.Position(places["4"]).within(0.05)}).certificate
+    )
+    assert [caption["label"] for caption in data["captions"]] == ["7 alone", "4 alone"]
+    for q, (link, wanted) in zip(data["q"], places.items(), strict=True):
+        end = data["arm"]["ends"][link]
+        np.testing.assert_allclose(
+            (robot.moving_frames(q)[end["joints"]] @ end["frame"])[:3, 3], wanted, atol=0.051
+        )
+
+
 def test_a_notebook_shows_the_joints_and_keeps_names_as_text(hostile):
     robot = robot_named("scara.urdf")
     robot = replace(robot, name=hostile, joint_names=(hostile, *robot.joint_names[1:]))

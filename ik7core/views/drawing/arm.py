@@ -1,7 +1,7 @@
 """A robot and its scene, as the scripts draw them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ik7core.model import transforms
@@ -10,11 +10,19 @@ from ik7core.model.robot import Robot
 from ik7core.model.scene import Clearances, Cloud, Mesh, Shape, Sphere, solids
 from ik7core.model.scene.hulls import Hull
 from ik7core.model.scene.placed import Placed
+from ik7core.model.tree import Tree, chain_to
 from ik7core.views.drawing.poses import packed
 
 
-def arm_data(robot: Robot, clearances: Clearances, parts: Sequence[dict[str, Any]] = ()) -> dict[str, Any]:
-    """`parts` are the looks of the links, as `link_parts` gives them, and "shapes" are what stays apart."""
+def arm_data(
+    robot: Robot, clearances: Clearances, parts: Sequence[dict[str, Any]] = (), links: Iterable[str] = ()
+) -> dict[str, Any]:
+    """`parts` are the looks of the links, as `link_parts` gives them, and "shapes" are what stays apart.
+
+    The "ends" are the frames of the `links` that have targets, where "" is the one tip of a chain.
+    """
+    chains = [chain_to(robot, tip) for tip in robot.tips] if isinstance(robot, Tree) else [robot]
+    ends = {"": chains[0], **{link: chain_to(robot, link) for link in sorted(set(links)) if link}}
     axes, shapes = robot.axes, _placed(clearances)
     drawn = {part["link"] for part in parts}
     return {
@@ -25,20 +33,28 @@ def arm_data(robot: Robot, clearances: Clearances, parts: Sequence[dict[str, Any
             for pair in zip(robot.lower.tolist(), robot.upper.tolist(), strict=True)
         ],
         "frames": robot.frames.tolist(),
-        "parents": list(range(len(robot.frames))),
+        "parents": robot.parents.tolist(),
         "axes": [
             {"joint": int(joint), "turn": turn, "slide": slide}
             for joint, turn, slide in zip(axes.joints, axes.turns, axes.slides, strict=True)
         ],
         "followers": [follower._asdict() for follower in robot.followers],
         # A rail is long, but must not make the links thick.
-        "size": sum(math.hypot(*frame[:3, 3]) for frame in robot.frames[1:]) or robot.size or 1.0,
+        "size": max(map(_length, chains)) or robot.size or 1.0,
+        "ends": {
+            link: {"joints": chain.passes[-1], "frame": chain.frames[-1].tolist()}
+            for link, chain in ends.items()
+        },
         "parts": parts,
         "shapes": [
             {"joints": own.joints, "role": _role(own, robot, drawn), **shape_data(own.shape)}
             for own in shapes
         ],
     }
+
+
+def _length(chain: Robot) -> float:
+    return sum(math.hypot(*frame[:3, 3]) for frame in chain.frames[1:])
 
 
 def _placed(clearances: Clearances) -> Sequence[Placed]:
@@ -57,7 +73,7 @@ def _role(own: Placed, robot: Robot, drawn: set[str]) -> str:
     """A link's own shape is a see-through "shell" round its looks, or the "link" itself if it has none."""
     if own.is_obstacle:
         return "obstacle"
-    if own.joints == len(robot.frames) - 1 and own.shape.name:
+    if own.shape.name and own.joints in robot.parents[-len(robot.tips) :]:
         return "tool"
     return "shell" if own.link in drawn or isinstance(own.shape, Sphere) else "link"
 

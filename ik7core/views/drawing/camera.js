@@ -39,14 +39,16 @@ function fitted(direction, points, aspect) {
 
 // `sights` are points that nothing should hide, the chief one first. The camera would like to stand a little
 // ahead of the side of an arm that points along `heading`, and not high up.
-function clearestDirection(walls, sights, points, heading) {
+function clearestDirection(walls, sights, points, heading, aspect) {
   const largest = walls.toSorted((a, b) => b.geometry.boundingSphere.radius - a.geometry.boundingSphere.radius);
-  const [tried, few] = [largest.slice(0, MOST_WALLS).filter((wall) => trianglesOf(wall) < RAY_BUDGET), someOf(points, 60)];
+  const tried = largest.slice(0, MOST_WALLS).filter((wall) => trianglesOf(wall) < RAY_BUDGET);
+  // From the side, one of two hands would hide the other.
+  const side = data.arm?.frames.length - AXIS_COUNT > 1 ? 0.55 : 1.05;
   const choices = [0.36, 0.6, 0.85].flatMap((elevation) => range(24).map((step) => [((step - 12) * Math.PI) / 12, elevation]));
   const [turn, elevation] = least(choices, ([turn, elevation]) => {
-    const { eye } = fitted(directionAt(heading + turn, elevation), few, 1);
+    const { eye } = fitted(directionAt(heading + turn, elevation), points, aspect);
     const hidden = (some) => tried.reduce((sum, wall) => sum + hiddenBy(wall, eye, some), 0) / (some.length || 1);
-    return 2 * hidden(sights) + 0.5 * hidden(sights.slice(0, 1)) + 0.4 * Math.abs(Math.abs(turn) - 1.05) + 0.9 * elevation + 0.01 * turn;
+    return 2 * hidden(sights) + 0.5 * hidden(sights.slice(0, 1)) + 0.4 * Math.abs(Math.abs(turn) - side) + 0.9 * elevation + 0.01 * turn;
   });
   return directionAt(heading + turn, elevation);
 }

@@ -25,8 +25,10 @@ function entriesOf(column, row, width) {
 
 const statusOf = (pose) => data.statuses[poses.status[pose]];
 const targetsOf = (pose) => range(poses.range[2 * pose + 1] - poses.range[2 * pose], poses.range[2 * pose]);
+// Without a choice of goals, both numbers are NaN.
+const takenBy = (pose) => targetsOf(pose).filter((target) => Object.is(targets.goal[target], poses.goal[pose]));
 const placeOf = (target) => entriesOf(targets.position, target, 3);
-const positionOf = (pose) => placeOf(targetsOf(pose)[0]);
+const positionOf = (pose) => (poses.range[2 * pose + 1] ? placeOf(takenBy(pose)[0] ?? poses.range[2 * pose]) : null);
 const valuesOf = (pose) => entriesOf(poses.q, pose, poses.q.length / POSE_COUNT);
 const messageOf = (pose) => data.texts[poses.message[pose]];
 const missesTarget = (pose) => poses.misses[pose] === 1;

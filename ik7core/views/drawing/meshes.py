@@ -83,13 +83,18 @@ def recorded_parts(robot: Robot, file: Path | None, package_path: PackagePath) -
 def _same_chain(robot: Robot, urdf: UrdfFile, reader: Kinematics) -> Robot:
     """A stored robot has lost its links, so they come from the file, if it holds the same chain."""
     with warnings.catch_warnings(action="ignore", category=IK7Warning):  # They were given when it was solved.
-        base, tip = urdf.base or robot.base, urdf.tip or robot.tip
+        base, tip = (
+            urdf.base or robot.base,
+            urdf.tip or (robot.tips if len(robot.tips) > 1 else robot.tips[0]),
+        )
         loaded = load_robot(urdf.path, base=base, tip=tip, locked=robot.locked, kinematics=reader)
-    # The first frame may hold a base pose, and the last a tool.
+    # The first frame may hold a base pose, and those of the tips a tool.
     loaded = loaded.with_base_pose(robot.frames[0] @ transforms.inverse(loaded.frames[0]))
-    if loaded.frames.shape != robot.frames.shape or not np.allclose(loaded.frames[:-1], robot.frames[:-1]):
+    theirs, ours = (own.frames[: -len(own.tips)] for own in (loaded, robot))
+    if theirs.shape != ours.shape or not np.allclose(theirs, ours):
+        tips = " and ".join(loaded.tips)
         raise InputError(
-            f"The chain of {urdf.path} from {loaded.base} to {loaded.tip} is not the one that was solved. "
+            f"The chain of {urdf.path} from {loaded.base} to {tips} is not the one that was solved. "
             f"Give the URDF that was used{as_typed('', ', and its --base and --tip')}."
         )
     return loaded

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ik7core.model.several import AnyOf, Targets
 from ik7core.model.target import Target
 from ik7core.model.transforms import quaternion_from_rotation
 from ik7core.studies.batch.rows import STATUSES
@@ -28,6 +29,25 @@ class ShownPose(NamedTuple):
     contacts: str = ""
     jumps: bool = False
     """Whether the step to `q` along a path is larger than was allowed."""
+    goal: int | None = None
+    """For a choice of goals, the number of the one that `q` is drawn for."""
+
+
+class Leaf(NamedTuple):
+    """One of the plain targets that a target is made of."""
+
+    target: Target
+    link: str
+    """Empty for the one tip of a chain."""
+    goal: float
+    """The number of its goal, or NaN if there is no choice."""
+
+
+def leaves_of(target: Target, goal: float = math.nan) -> list[Leaf]:
+    if isinstance(target, AnyOf):
+        return [leaf for number, own in enumerate(target.goals) for leaf in leaves_of(own, number)]
+    by_link = target.by_link if isinstance(target, Targets) else {"": target}
+    return [Leaf(own, str(link), goal) for link, own in by_link.items()]
 
 
 def packed(values: ArrayLike, kind: str) -> dict[str, str]:
@@ -42,13 +62,14 @@ def poses_data(poses: Sequence[ShownPose], joint_count: int, **measures: ArrayLi
     A pose's targets are the rows of "targets" in its `range`, which poses with the same target share.
     """
     texts: dict[str, int] = {}
-    targets: list[Target] = []
+    leaves: list[Leaf] = []
     ranges = {id(None): (0, 0)}
     for pose in poses:
         if pose.target is not None and id(pose.target) not in ranges:
-            ranges[id(pose.target)] = len(targets), len(targets) + 1
-            targets.append(pose.target)
-    numbers = np.array([_target_numbers(target) for target in targets]).reshape(-1, 12)
+            first = len(leaves)
+            leaves += leaves_of(pose.target)
+            ranges[id(pose.target)] = first, len(leaves)
+    numbers = np.array([_target_numbers(leaf.target) for leaf in leaves]).reshape(-1, 12)
     return {
         "statuses": STATUSES,
         "poses": {
@@ -59,11 +80,14 @@ def poses_data(poses: Sequence[ShownPose], joint_count: int, **measures: ArrayLi
             "message": packed([texts.setdefault(pose.message, len(texts)) for pose in poses], "u4"),
             "contacts": packed([texts.setdefault(pose.contacts, len(texts)) for pose in poses], "u4"),
             "q": packed(np.array([[math.nan] * joint_count if p.q is None else p.q for p in poses]), "f4"),
+            "goal": packed([math.nan if pose.goal is None else pose.goal for pose in poses], "f4"),
             "range": packed([ranges[id(pose.target)] for pose in poses], "u4"),
             **{name: packed(values, "f4") for name, values in measures.items()},
         },
         "targets": {
-            "kind": packed([_KINDS.index(target.kind) for target in targets], "u1"),
+            "kind": packed([_KINDS.index(leaf.target.kind) for leaf in leaves], "u1"),
+            "link": packed([texts.setdefault(leaf.link, len(texts)) for leaf in leaves], "u4"),
+            "goal": packed([leaf.goal for leaf in leaves], "f4"),
             "position": packed(numbers[:, :3], "f4"),
             "quaternion": packed(numbers[:, 3:7], "f4"),
             "tolerance": packed(numbers[:, 7:] if (numbers[:, 7:] > 0).any() else [], "f4"),

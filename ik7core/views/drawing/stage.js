@@ -45,7 +45,7 @@ class Stage {
   offer(views, heading) {
     this.scene.updateMatrixWorld();
     const [first] = Object.values(views);
-    this.direction = clearestDirection(this.walls, this.sights, first().points, heading);
+    this.direction = clearestDirection(this.walls, this.sights, first().points, heading, this.box.clientWidth / this.box.clientHeight || 1);
     const button = ([name, view]) => element("button", { type: "button", onclick: () => this.look(view) }, name);
     this.buttons.replaceChildren(...Object.entries(views).map(button));
     this.view = first;
@@ -120,12 +120,13 @@ class Stage {
     this.scene.traverseVisible(({ userData: { label }, matrixWorld }) => {
       let [x, y] = (label && this.onScreen(originOf(matrixWorld))) ?? [];
       if (x === undefined) return;
-      const isCrowded = () => placed.some((other) => Math.abs(other.x - x) < 7 * other.label.textContent.length && Math.abs(other.y - y) < 17);
+      const right = x + 10 + 8 * label.textContent.length;
+      const isCrowded = () => placed.some((other) => other.x < right && x < other.right && Math.abs(other.y - y) < 18);
       if (label.className === "tick") {
         if (isCrowded() || large.some((wall) => hiddenBy(wall, this.camera.position, [originOf(matrixWorld)]))) return;
       } else while (isCrowded()) y += 6;
       Object.assign(label.style, { left: `${x}px`, top: `${y}px` });
-      placed.push({ label, x, y });
+      placed.push({ label, x, y, right });
     });
     this.labels.replaceChildren(...placed.map(({ label }) => label));
   }

@@ -3,8 +3,11 @@
 const HELD_AXES = [[], [2], XYZ];
 const toleranceOf = (target) => entriesOf(targets.tolerance, target, 5) ?? [0, 0, 0, 0, 0];
 const gapsOf = (pose) => data.gaps[pose] ?? [];
-// The positions of the targets that a pose is about.
-const aimsOf = (pose) => targetsOf(pose).map(placeOf).filter(Boolean).map(vector);
+const linkOf = (target) => data.texts[targets.link[target]];
+// A table's links have only numbers.
+const called = (link) => link.replace(/^\d+$/, "link $&");
+// The positions of the targets that a pose is about: those of its goal or, if none was taken, some of all.
+const aimsOf = (pose) => someOf(takenBy(pose).length ? takenBy(pose) : targetsOf(pose), 20).map(placeOf).filter(Boolean).map(vector);
 
 function targetFrame(target) {
   const [w, x, y, z] = entriesOf(targets.quaternion, target, 4);
@@ -32,20 +35,40 @@ function toleranceMarks(target, frame, held) {
   );
 }
 
+function missMarks(target, end) {
+  const [[radius, , ...halves], origin] = [toleranceOf(target), vector(placeOf(target))];
+  const miss = end.distanceTo(origin);
+  if (miss < radius + Math.hypot(...halves) + 1e-5) return null;
+  const middle = end.clone().lerp(origin, Math.min(0.5, SIZE / 4 / miss));
+  return [lines("miss", [end, origin], RED, 2.5, ON_TOP), label("miss", middle, millimetres(miss), RED)];
+}
+
+// The goals that were not taken, each with a line along its z axis that ends at it, as a hand would.
+function goalMarks(pose) {
+  const others = targetsOf(pose).filter((target) => !Object.is(targets.goal[target], poses.goal[pose]));
+  const [name, colour] = statusOf(pose) === "infeasible" ? ["unreachable goals", RED] : ["other goals", GREY];
+  const approaches = others.filter((target) => targets.kind[target]).map(targetFrame);
+  const ends = approaches.flatMap((frame) => [originOf(frame), originOf(frame).addScaledVector(columnOf(frame, 2), -SIZE / 25)]);
+  return [marks(name, others.map(placeOf), { colour, glyph: "◆" }, 8), lines(name, ends, colour, 1.5)];
+}
+
 // `frames` are the arm's, or null if the pose has no joint values.
 function targetMarks(pose, frames) {
-  const own = targetsOf(pose).filter(placeOf).map((target) => {
-    const [frame, held] = [targetFrame(target), HELD_AXES[targets.kind[target]]];
-    const [origin, end] = [originOf(frame), frames && originOf(frames.at(-1))];
-    const missed = end && missesTarget(pose) && end.distanceTo(origin) > 1e-5;
+  const endOf = (link) => frames[data.arm.ends[link].joints].clone().multiply(matrixOf(data.arm.ends[link].frame));
+  const taken = takenBy(pose).filter(placeOf);
+  const own = taken.map((target) => {
+    const [frame, held, link] = [targetFrame(target), HELD_AXES[targets.kind[target]], linkOf(target)];
+    const name = [targets.goal[target] >= 0 && `goal ${targets.goal[target]}`, called(link)].filter(Boolean).join(": ");
     return [
-      marks("target", [origin], { colour: PURPLE, glyph: "◆" }, 13),
+      marks("target", [originOf(frame)], { colour: PURPLE, glyph: "◆" }, 13),
+      name && label("target", originOf(frame), name, PURPLE),
       triad("target", frame, held, SIZE / 10, 1.5),
       toleranceMarks(target, frame, held),
-      missed && [lines("miss", [end, origin], RED, 2.5, ON_TOP), label("miss", end.clone().lerp(origin, Math.min(0.5, SIZE / 4 / end.distanceTo(origin))), millimetres(end.distanceTo(origin)), RED)],
+      frames && missesTarget(pose) && missMarks(target, originOf(endOf(link))),
     ];
   });
-  return [own, (frames ?? []).slice(AXIS_COUNT + 1).map((frame) => triad("tip's axes", frame, XYZ, SIZE / 18, 4))];
+  const ends = frames ? [...new Set(taken.length ? taken.map(linkOf) : [""])].map(endOf) : [];
+  return [goalMarks(pose), own, ends.map((frame) => triad("tip's axes", frame, XYZ, SIZE / 18, 4))];
 }
 
 const GAPS = {
@@ -75,22 +98,27 @@ function gapFacts(pose) {
 }
 
 function targetFacts(pose) {
-  return targetsOf(pose).filter(placeOf).map((target) => {
+  const rows = takenBy(pose).filter(placeOf).map((target) => {
     const [radius, angle, ...halves] = toleranceOf(target);
     const allowed = [
       radius && millimetres(radius),
       halves.some(Boolean) && `a box of ±${halves.map((half) => short(1000 * half, 4)).join(", ±")} mm`,
       angle && `${short(degrees(angle), 4)}°`,
     ].filter(Boolean);
-    return ["Target", `${placeOf(target).map(metres).join(", ")} m${allowed.length ? `, within ${allowed.join(" and ")}` : ""}`];
+    return ["Target", `${linkOf(target) && `${called(linkOf(target))} at `}${placeOf(target).map(metres).join(", ")} m${allowed.length ? `, within ${allowed.join(" and ")}` : ""}`];
   });
+  const count = targets.goal[poses.range[2 * pose + 1] - 1] + 1;
+  const drawn = poses.goal[pose] >= 0 ? `; number ${poses.goal[pose]}, counted from 0, ${isReached(pose) ? "was taken" : "is drawn"}` : "";
+  return count ? [["Goals", counted(count) + drawn], ...rows] : rows;
 }
 
 // The views of an arm at work. `room` gives points that stay in the picture, beside the arm and its targets.
 function offerViews(stage, shownPose, room = () => []) {
   const base = originOf(stage.frames[1]);
   // A far target must not make the arm a speck.
-  const aims = () => aimsOf(shownPose()).map((aim) => boundsOf(stage.spine()).expandByScalar(SIZE / 2).clampPoint(aim, aim));
+  const reined = (aim) => boundsOf(stage.spine()).expandByScalar(SIZE / 2).clampPoint(aim, aim);
+  const aims = () => aimsOf(shownPose()).map(reined);
+  const goals = () => someOf(targetsOf(shownPose()), 100).map(placeOf).filter(Boolean).map(vector).map(reined);
   const about = (points, half) => points.flatMap((point) => cornersOfBox(boundsOf([point]).expandByScalar(half)));
   const obstacles = obstacleBounds(stage);
   // Small things by a target, such as a bin's walls, belong to the work. A table or a wall may be cut off.
@@ -98,9 +126,9 @@ function offerViews(stage, shownPose, room = () => []) {
     someOf(obstacles.filter((own) => own.intersectsBox(near)), 50).flatMap((own) =>
       cornersOfBox(own.min.distanceTo(own.max) < SIZE / 2 ? own : own.clone().intersect(near)),
     );
-  const work = () => [...stage.corners(), ...about(aims(), SIZE / 20), ...room(), ...beside(boundsOf(aims()).expandByScalar(SIZE / 6))];
+  const work = () => [...stage.corners(), ...about(aims(), SIZE / 20), ...goals(), ...room(), ...beside(boundsOf(aims()).expandByScalar(SIZE / 6))];
   const everything = () => [...work(), ...cornersOfBox(obstacles.reduce((all, own) => all.union(own), boundsOf(work())))];
-  const { x, y } = (aims()[0] ?? stage.spine()[0]).sub(base);
+  const { x, y } = boundsOf(aims().length ? aims() : stage.spine()).getCenter(vector([])).sub(base);
   const views = {
     Arm: () => ({ points: work() }),
     Close: () => ({ points: about(aims().length ? aims() : stage.spine().slice(0, 1), SIZE / 9) }),

@@ -19,9 +19,8 @@ from ik7core.views.viewer.exhibit import (
     Exhibit,
     caption_of,
     choice_of,
-    find_closest,
-    unreachable,
 )
+from ik7core.views.viewer.unreachable import unreachable
 
 
 def from_certificate(source: Mapping[str, Any] | str | PathLike[str]) -> Exhibit:
@@ -33,12 +32,13 @@ def from_certificate(source: Mapping[str, Any] | str | PathLike[str]) -> Exhibit
     stored = json.loads(text)
     try:
         problem, found, caption = _problem(stored), _configurations(stored), _caption(stored)
+        goal = range(len(problem.goals)).index(stored["goal"]) if problem.goals and found else None
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         reason = f"{error}" if verdict.valid else f"It is not valid: {verdict.reason}"
         raise InputError(f"The certificate cannot be drawn. {reason}") from None
     if not found:
-        return unreachable(problem, find_closest(problem), caption.judged(verdict))
-    return choice_of(problem, found, caption.judged(verdict), bool(stored.get("miss")))
+        return unreachable(problem, caption.judged(verdict))
+    return choice_of(problem, found, caption.judged(verdict), bool(stored.get("miss")), goal)
 
 
 def _caption(stored: Mapping[str, Any]) -> Caption:

@@ -1,25 +1,22 @@
 """What the viewer shows, wherever it came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ik7core.checker.verdict import Verdict
 from ik7core.model.arrays import Array
-from ik7core.model.objective import AnySolution
-from ik7core.model.problem import Problem, Settings
+from ik7core.model.postures import labels_of
+from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
-from ik7core.model.scene import NO_OBSTACLES, Clearances
-from ik7core.pipeline.notebook import meaning, offset_words, readable
-from ik7core.pipeline.pipeline import Pipeline
-from ik7core.search.outcome import Closest, Outcome, Status
+from ik7core.model.scene import Clearances
+from ik7core.pipeline.notebook import meaning, readable
+from ik7core.search.outcome import Status
 from ik7core.studies.batch.rows import status_word
 from ik7core.views.drawing.poses import ShownPose
 
 MAX_POSES = 10_000
-SECONDS_FOR_CLOSEST = 5.0
-"""For all the unreachable targets of a page together."""
 
 COMPLETE = "Each of these meets the task, and there is no other solution but in their immediate vicinity."
 
@@ -73,32 +70,20 @@ class Exhibit:
 
 
 def choice_of(
-    problem: Problem, found: Sequence[tuple[Array, float]], caption: Caption, misses: bool = False
+    problem: Problem,
+    found: Sequence[tuple[Array, float]],
+    caption: Caption,
+    misses: bool = False,
+    goal: int | None = None,
 ) -> Exhibit:
     """Configurations for one target, each with its cost."""
     poses, captions = [], []
     for row, (q, cost) in enumerate(found, 1):
-        poses.append(ShownPose(row, "optimal", problem.target, q, misses))
-        captions.append(
-            caption._replace(label=f"{row} of {len(found)}, at the cost {readable(cost, digits=6)}")
-        )
+        poses.append(ShownPose(row, "optimal", problem.target, q, misses, goal=goal))
+        posture = [f"{part} {side}" for part, side in (labels_of(problem.robot, q) or {}).items()]
+        label = ", ".join([f"{row} of {len(found)}", *posture, f"at the cost {readable(cost, digits=6)}"])
+        captions.append(caption._replace(label=label))
     return Exhibit(problem.robot, problem.clearances, poses, captions, "solutions")
-
-
-def unreachable(problem: Problem, closest: Closest | None, caption: Caption, notes: str = "") -> Exhibit:
-    """The nearest configuration, and one that would meet the target if the scene were not in its way."""
-    pose = ShownPose(1, "infeasible", problem.target, closest.q if closest else None, True, notes)
-    poses = [pose]
-    captions = [caption._replace(facts=closest_facts(closest), label="the nearest configuration found")]
-    bare = replace(
-        problem, scene=NO_OBSTACLES, objective=AnySolution(closest.q) if closest else problem.objective
-    )
-    if problem.clearances and (q := _solved(bare).q) is not None:
-        poses.append(pose._replace(q=q, misses=False))
-        drawn = "one of the configurations that meet the target; none of them is clear"
-        captions.append(caption._replace(facts=[("Drawn", drawn)], label="at the target, and not clear"))
-    first = 0 if closest else -1
-    return Exhibit(problem.robot, problem.clearances, poses[first:], captions[first:], "solutions")
 
 
 def outcome_of(status: str, misses: bool) -> Literal["met", "unmet", "open"]:
@@ -114,22 +99,3 @@ def caption_of(
     word = "nearest" if miss and status.decided else status_word(status.value, objective)
     claim = "These joint values meet the task." if word == "reachable" else meaning(status, miss)
     return Caption(word.capitalize(), claim, facts, outcome=outcome_of(status.value, bool(miss)))
-
-
-def find_closest(problem: Problem, seconds: float = SECONDS_FOR_CLOSEST) -> Closest | None:
-    """A file holds no configuration for an infeasible target, so the solver finds a near one again."""
-    return _solved(problem, seconds).closest
-
-
-def _solved(problem: Problem, seconds: float = SECONDS_FOR_CLOSEST) -> Outcome:
-    return Pipeline().solve_problem(problem, Settings(time_limit=seconds))
-
-
-def closest_facts(closest: Closest | None) -> list[tuple[str, str]]:
-    """What the picture of an unreachable target shows."""
-    if closest is None:
-        return []
-    return [
-        ("Drawn", "the nearest configuration that was found, which is not proven nearest"),
-        ("Miss", offset_words(closest.position_error, closest.rotation_error)),
-    ]

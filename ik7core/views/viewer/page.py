@@ -18,7 +18,7 @@ from ik7core.views.drawing.arm import arm_data
 from ik7core.views.drawing.gaps import gaps_data, margin_words
 from ik7core.views.drawing.meshes import UrdfFile, link_parts, recorded_parts
 from ik7core.views.drawing.page import assemble, check_page
-from ik7core.views.drawing.poses import poses_data
+from ik7core.views.drawing.poses import leaves_of, poses_data
 from ik7core.views.viewer.certificates import from_certificate
 from ik7core.views.viewer.exhibit import Exhibit
 from ik7core.views.viewer.results import from_results
@@ -80,10 +80,12 @@ def write_view(answer: Answer, page: Path, urdf: UrdfFile | None, package_path: 
     exhibit = _exhibit_of(answer)
     robot = exhibit.robot
     parts = link_parts(robot, urdf) if urdf else recorded_parts(robot, exhibit.robot_file, package_path)
+    distinct = {id(pose.target): pose.target for pose in exhibit.poses if pose.target}
+    links = [leaf.link for target in distinct.values() for leaf in leaves_of(target)]
     data = {
         **poses_data(exhibit.poses, robot.joint_count),
         "gaps": gaps_data(robot, exhibit.clearances, exhibit.poses),
-        "arm": arm_data(robot, exhibit.clearances, parts),
+        "arm": arm_data(robot, exhibit.clearances, parts, links),
         "captions": [caption._asdict() for caption in exhibit.captions],
         "margins": margin_words(exhibit.clearances),
         "control": exhibit.control,

@@ -13,13 +13,11 @@ from ik7core.studies.batch.settings_file import settings_path
 from ik7core.views.results import MEASURES, OF_A_POSE, read_results
 from ik7core.views.viewer.exhibit import (
     MAX_POSES,
-    SECONDS_FOR_CLOSEST,
     Caption,
     Exhibit,
-    closest_facts,
-    find_closest,
     outcome_of,
 )
+from ik7core.views.viewer.unreachable import SECONDS_FOR_CLOSEST, closest_facts, find_closest
 
 _LISTED = [name for name in OF_A_POSE if name != "clearance"]  # The page measures that itself.
 _CLAIM = "This is what the results say of this row."

@@ -19,16 +19,15 @@ from ik7core.views.viewer.exhibit import (
     Exhibit,
     caption_of,
     choice_of,
-    closest_facts,
-    unreachable,
 )
+from ik7core.views.viewer.unreachable import closest_facts, unreachable
 
 
 def from_solution(solution: Solution) -> Exhibit:
     """Its certificate is checked, if it has one."""
     if solution.status is Status.INFEASIBLE:
         exhibit = unreachable(
-            solution.problem, solution.closest, _caption(solution), "\n".join(solution.notes)
+            solution.problem, _caption(solution), solution.closest, "\n".join(solution.notes)
         )
     else:
         exhibit = from_solutions([solution])
@@ -54,12 +53,10 @@ def from_solutions(solutions: Sequence[Solution]) -> Exhibit:
         raise InputError(f"A list to view must hold solutions, not a {type(others[0]).__name__}.")
     first = solutions[0].problem
     scenes = {id(item.problem.clearances): item.problem.clearances for item in solutions}
-    if not all(
-        (problem := item.problem).robot.frames.tobytes() == first.robot.frames.tobytes()
-        and problem.target.kind == first.target.kind
-        for item in solutions
-    ) or any(scene.to_json() != first.clearances.to_json() for scene in scenes.values()):
-        raise InputError("The solutions of one view must share their robot, scene and kind of target.")
+    if any(item.problem.robot.frames.tobytes() != first.robot.frames.tobytes() for item in solutions) or any(
+        scene.to_json() != first.clearances.to_json() for scene in scenes.values()
+    ):
+        raise InputError("The solutions of one view must share their robot and scene.")
     poses = [_pose(row, solution) for row, solution in enumerate(solutions, 1)]
     is_path = isinstance(solutions[0], PathSolution)
     captions = list(map(_caption, solutions))
@@ -78,11 +75,13 @@ def _pose(row: int, solution: Solution) -> ShownPose:
         misses=solution.q is None or bool(solution.miss),
         message="\n".join(solution.notes),
         jumps=isinstance(solution, PathSolution) and bool(solution.jump),
+        goal=solution.goal,
     )
 
 
 def _caption(solution: Solution) -> Caption:
-    facts = [*figures(solution), *closest_facts(solution.closest)]
+    # The page has a row of its own for the goal.
+    facts = [*(row for row in figures(solution) if row[0] != "Goal"), *closest_facts(solution.closest)]
     return caption_of(solution.status, solution.problem.objective.kind, solution.miss, facts)
 
 
