@@ -32,6 +32,8 @@ class Region:
     """For rows whose obstacle `needs_balls`, as a box does: the row and center of each ball to enforce."""
     ranges: tuple[Range, ...] = ()
     """Further bounds on where bodies are and how links are turned. Only with the capability "ranges"."""
+    settled: tuple[int, ...] = ()
+    """A hint: the numbers of those of `Problem.chains` for which the first level is thought to be enough."""
 
     def range_of(self, coordinate: Coordinate) -> Range:
         """The values that a coordinate may have here."""

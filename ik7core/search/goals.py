@@ -12,6 +12,8 @@ from ik7core.search.plan import Plan
 from ik7core.search.record import Record
 from ik7core.search.tree import side_by_side
 
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+
 
 def best_of(
     problem: Problem,
@@ -30,7 +32,9 @@ def best_of(
         needless = record.floor >= record.enough or record.seconds_left <= 0
         proofs.append([] if needless else next(filter(None, (prove(record) for prove in quick_proofs)), []))
         best = min(best, record.incumbent.cost)
-    if left := [number for number, leaves in enumerate(proofs) if not leaves]:
+    # Lists of grasps are often sorted, and in their own order each might be a new best, which takes longest.
+    order = sorted(range(len(records)), key=lambda number: number * _GOLDEN_RATIO % 1)
+    if left := [number for number in order if not proofs[number]]:
         for number, leaves in zip(left, side_by_side([records[n] for n in left], best), strict=True):
             proofs[number] = leaves
     return _outcome(problem, records, proofs)

@@ -17,6 +17,7 @@ from ik7core.search.rules.climbing import Diagnosis, level_change
 from ik7core.search.rules.confining import Confining
 from ik7core.search.rules.effort import Effort
 from ik7core.search.rules.enforcement import Enforcement
+from ik7core.search.rules.focusing import Focusing
 
 
 class Expansion:
@@ -27,6 +28,7 @@ class Expansion:
         self._effort = Effort(record)
         self._enforcement = Enforcement(record) if record.problem.clearances else None
         self._confining = self._enforcement and Confining(record, self._enforcement)
+        self._focusing = Focusing(record.problem) if len(record.problem.chains) > 1 else None
         self._prepared: Hierarchy | None = None
 
     def worth_going_on(self) -> bool:
@@ -95,10 +97,17 @@ class Expansion:
                 return None
         if self._effort.starts_again(attempt, diagnosis.is_setback(attempt)):
             return Remedy([informed], restart=True)
+        blame = diagnosis.blame
+        if self._focusing and may_branch:
+            blame = blame * self._focusing.weights
+            if len(self._levels) > 1:
+                informed = self._focusing.settling(informed, attempt.blurs, afresh=not attempt.node.climbed)
+            if attempt.node.climbed and informed.settled != region.settled:
+                return Remedy([informed], lack=attempt.node.lack_below)
         change = level_change(attempt, diagnosis, may_branch)
         if can_climb and change > 0:
             return Remedy([informed], climb=1, lack=attempt.lack)
-        if may_branch and (split := most_blurred(region.box, values, diagnosis.blame, not attempt.thorough)):
+        if may_branch and (split := most_blurred(region.box, values, blame, not attempt.thorough)):
             return Remedy([replace(informed, box=box) for box in region.box.split(*split)], min(change, 0))
         reason = "." if may_branch else ", and branching is off."
         self._record.note(f"The relaxation did not close the gap{reason}")

@@ -128,7 +128,18 @@ def joined_levels(shape: Shape) -> tuple[Level, ...]:
 
 
 def _own_levels(shape: Shape, loop: int) -> tuple[Level, ...]:
-    return levels_of(shape.of_loop(loop), ()) or ()
+    """Where loops share joints, the first cut is tight most often if its longer arc starts with those.
+
+    A lift does better in the other arc, with the wrist.
+    """
+    own, half = shape.of_loop(loop), (len(shape.spans[loop]) + 1) // 2
+    others = {shape.owners[place] for k, span in enumerate(shape.spans) if k != loop for place in span}
+    usual, sizes = levels_of(own, ()) or (), {shape.sizes[owner] for owner in own.owners}
+    if own.owners[0] not in others or sizes != {2} or half < 3 or not usual or usual[0][0].bridges:
+        return usual
+    first = 0 if shape.turning[own.owners[0]] else 1
+    starts = first, first + half // 2, *[len(own.owners) // 2] * (len(own.owners) % 2)
+    return levels_of(own, (), tuple(Cut(start, half) for start in dict.fromkeys(starts))) or ()
 
 
 def _side(shape: Shape, level: Level) -> int:
