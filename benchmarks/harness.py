@@ -57,7 +57,7 @@ def example_file(name: str) -> Path:
     return Path(str(package.locate_file(next(file for file in package.files or () if file.name == name))))
 
 
-def example_robot(file_name: str, base: str | None, tip: str) -> ik7.Robot:
+def example_robot(file_name: str, base: str | None, tip: str | Sequence[str]) -> ik7.Robot:
     return ik7.load_robot(example_file(file_name), base=base, tip=tip)
 
 

@@ -21,6 +21,8 @@ CASES = [json.loads(line) for line in (DATA / "poses.jsonl").read_text().splitli
 def robot_named(name):
     if name == "quirks.urdf":
         return ik7.load_robot(DATA / name, base="pedestal", tip="tcp")
+    if name == "two_arms.urdf":
+        return ik7.load_robot(DATA / name, tip=["left_hand", "right_hand"])
     if name == "five.urdf":
         return ik7.load_robot(DATA / name, tip="hand")
     return ik7.load_robot(DATA / name if name.endswith(".urdf") else name)
@@ -64,10 +66,14 @@ def assert_proven(solution, status="optimal"):
     """The answer has this status, is a true solution if it has angles, and its certificate verifies."""
     assert solution.status == status, (solution.notes, solution.cost, solution.lower_bound)
     if solution.q is not None:
-        robot, target = solution.problem.robot, solution.problem.target
-        pose = robot.forward(solution.q)
+        robot = solution.taken.robot
         assert np.all((robot.lower <= solution.q) & (solution.q <= robot.upper))
-        assert max(target.position_excess(pose), target.rotation_error(pose) - target.tolerance.angle) <= 1e-9
+        for chain, target in solution.taken.chains:
+            pose = chain.forward(solution.q)
+            assert (
+                max(target.position_excess(pose), target.rotation_error(pose) - target.tolerance.angle)
+                <= 1e-9
+            )
         assert 0 <= solution.cost - solution.lower_bound <= solution.gap
     verdict = ik7.verify(solution.certificate)
     assert verdict.valid, verdict

@@ -12,7 +12,7 @@ from ik7core.checker.problem import MAX_AXES, TARGET_KEYS, Problem
 from ik7core.checker.verdict import require
 
 MAX_TARGETS = 8
-MAX_TIPS = 16
+MAX_TIPS = 256
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -59,7 +59,12 @@ def check_child_frames(robot: Robot | None, names: Iterable[str], link: str | No
         _warn(f"The child_frame_id is both {first[:50]!r} and {other[:50]!r}. All are taken as the tip.")
     elif robot and link and first in robot.links and first != link:
         _warn(f"The child_frame_id is {first!r}, but its pose is taken as that of {link!r}.")
-    elif robot and not link and first in robot.links and first != robot.tip:
+    elif (
+        robot
+        and not link
+        and first in robot.links
+        and first not in ([robot.tip] if robot.tip else robot.tips)
+    ):
         _warn(
             f"The child_frame_id is {first!r}, but its pose is taken as that of the tip {robot.tip!r}. "
             f"To move that link there, name it with {as_typed('`tip=`', '--tip')}."

@@ -13,7 +13,7 @@ from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
 from ik7core.model.several import AnyOf, Targets
 from ik7core.model.target import Direction, Pose, Position, Target
-from ik7core.model.tree import Tree, chain_to
+from ik7core.model.tree import Tree
 from ik7core.proofs.stored_scene import restore_scene, store_scene
 
 
@@ -67,18 +67,16 @@ def store_limits(robot: Robot) -> dict[str, Any]:
 
 def _branching(problem: Problem) -> dict[str, Any]:
     """With targets by link the robot is stored as a tree, in which each of those links is a tip."""
-    robot, count = problem.robot, len(problem.robot.axes.joints)
-    links: list[Any] = [
-        chain.tip for own in problem.goals or [problem] if own.several for chain, _ in own.chains
-    ]
-    if not links:
+    robot = problem.robot
+    chains = [chain for own in problem.goals or [problem] if own.several for chain, _ in own.chains]
+    if not chains:
         return {}
-    chains = [problem.reuse[chain_to](robot, tip) for tip in dict.fromkeys([*robot.tips, *links])]
+    further = {chain.tip: chain for chain in chains if chain.tip not in robot.tips}.values()
     return {
         "tip": None,
-        "tips": [str(chain.tip) for chain in chains],
-        "frames": [*robot.frames[:count], *(chain.frames[-1] for chain in chains)],
-        "parents": [*robot.parents[:count], *(chain.passes[-1] for chain in chains)],
+        "tips": [*map(str, robot.tips), *(chain.tip for chain in further)],
+        "frames": [*robot.frames, *(chain.frames[-1] for chain in further)],
+        "parents": [*robot.parents, *(chain.passes[-1] for chain in further)],
     }
 
 

@@ -83,7 +83,7 @@ class RelaxationSuite(PartSuite):
             hierarchy, whole = self._hierarchy(subject, problem), problem.box
             q = whole.nearest(q)
             region = whole_region(problem)
-            count = 0 if problem.clearances or problem.robot.features else 4
+            count = 0 if problem.clearances or problem.robot.features or problem.several else 4
             others = other_solutions(problem.robot, problem.robot.forward(q), count)
             for relaxed in self._relaxations(hierarchy, region):
                 for solution in (q, *others):

@@ -11,7 +11,9 @@ from ik7core.model.miss import Miss
 from ik7core.model.problem import DEFAULT_LEVER, Problem
 from ik7core.model.robot import Robot
 from ik7core.model.scene import NO_OBSTACLES, Body, Capsule, Cuboid, Plane, Scene, Sphere, solids
+from ik7core.model.several import as_question
 from ik7core.model.target import Direction, Pose, Position, Target
+from ik7core.model.tree import chain_to
 from ik7core.pipeline.arguments import as_objective
 from ik7core.pipeline.robots import load_robot
 from ik7core.testing.samples import poses
@@ -20,7 +22,7 @@ TASKS = (
     *("pose", "travel", "polynomial", "direction", "position", "obstacles"),
     # These need capabilities.
     *("prismatic", "mimic", "prismatic mimic", "tolerance", "box", "cone", "tool-axis", "miss"),
-    *("shapes", "self-collision"),
+    *("shapes", "self-collision", "several"),
 )
 
 _SHIFT, _TURN = np.array([0.006, 0.0, -0.008]), 0.1
@@ -34,7 +36,7 @@ def sample(robot_name: str, task: str) -> tuple[Problem, Array]:
     """A problem of one kind, and a solution of it."""
     robot, rng = _robot(load_robot(robot_name), task.split()), np.random.default_rng(0)
     ((q, pose),) = poses(robot, 1)
-    target = _target(pose, task)
+    target = _hand_and_elbow(robot, q) if task == "several" else _target(pose, task)
     preferred, weights = q + rng.uniform(-1, 1, len(q)), rng.uniform(0.1, 0.3, len(q))
     if task == "polynomial":
         objective = as_objective(robot, "2 - c1*c2 + s1*c2/3 - s2^2", preferred, None)
@@ -84,6 +86,15 @@ def _target(pose: Array, task: str) -> Target:
         "tool-axis": Direction(position, pose[:3, :3] @ axis, axis),
     }
     return targets.get(task, Pose(pose))
+
+
+def _hand_and_elbow(robot: Robot, q: Array) -> Target:
+    """A pose for the tip, and a ball for the link that is nearest to the middle of the chain."""
+    moving = (name for name, link in robot.links.items() if link.joints and name not in robot.resting)
+    elbow = min(moving, key=lambda name: abs(robot.links[name].joints - (len(q) + 1) // 2))
+    off = Position(chain_to(robot, elbow).forward(q)[:3, 3] + _SHIFT)
+    ball = off.within(_EDGE * float(np.linalg.norm(_SHIFT)))
+    return as_question({robot.tip: robot.forward(q), elbow: ball}, robot)
 
 
 def _scene(robot: Robot, q: Array, task: str) -> Scene:

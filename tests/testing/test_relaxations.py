@@ -29,12 +29,21 @@ def test_each_capability_has_a_task_whose_solution_is_at_the_edge():
     for task in TASKS:
         problem, q = sample("iiwa", task)
         features |= problem.features
-        target, pose = problem.target, problem.robot.forward(q)
-        assert abs(target.position_excess(pose)) < 1e-7
-        assert target.rotation_error(pose) == pytest.approx(target.tolerance.angle, abs=1e-6)
+        for chain, target in problem.chains:
+            assert abs(target.position_excess(pose := chain.forward(q))) < 1e-7
+            assert target.rotation_error(pose) == pytest.approx(target.tolerance.angle, abs=1e-6)
         if problem.clearances:
             assert problem.clearances.distances(problem.robot, q) == pytest.approx(1e-7, abs=1e-9)
-    assert features == {"prismatic", "mimic", "tolerance", "tool-axis", "miss", "shapes", "self-collision"}
+    assert features == {
+        "prismatic",
+        "mimic",
+        "tolerance",
+        "tool-axis",
+        "miss",
+        "shapes",
+        "self-collision",
+        "several",
+    }
 
 
 @pytest.mark.parametrize("task", ["prismatic", "cone"])

@@ -72,5 +72,8 @@ def _problem(setup: Problem, item: Field) -> Problem:
     limits = ("lower", "upper") * bool(given(item, "lower"))
     item.record(*setup.target_keys, "radius", "proof", *limits)
     if limits:
-        setup = replace(setup, limits=read_limits(item["lower"], item["upper"], setup.joints))
+        own = read_limits(item["lower"], item["upper"], setup.joints)
+        within = all(a <= low and high <= b for (a, b), (low, high) in zip(setup.limits, own, strict=True))
+        require(within, f"The limits of {item.place} are not within the robot's.")
+        setup = replace(setup, limits=own)
     return setup.aimed(item)

@@ -46,7 +46,9 @@ class Levels(Hierarchy):
             raise UnsupportedError(f"For this problem 'half-angle' has the levels 1 to {len(self.levels)}.")
         problem, cuts = self._problem, self._cuts[level - 1]
         if region.settled:
-            levels = [self._cuts[0] if loop in region.settled else cuts for loop in range(len(problem.chains))]
+            levels = [
+                self._cuts[0] if loop in region.settled else cuts for loop in range(len(problem.chains))
+            ]
             cuts = tuple(cut for loop, own in enumerate(levels) for cut in own if cut.loop == loop)
         cuts = with_scene_cuts(self._shape, cuts, problem, region) if self._paths else cuts
         layout = layout_of(self._shape, cuts, self._supports)
