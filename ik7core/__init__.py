@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from ik7core.studies.path.follow import follow
     from ik7core.studies.path.steps import PathSolution
     from ik7core.studies.reaching import Reachability, reach
+    from ik7core.studies.regions.covering import Coverage, cover
+    from ik7core.studies.regions.placing import Placement, place
     from ik7core.studies.runs import batch, path, workspace
     from ik7core.studies.spheres.fitting import fit_spheres
     from ik7core.views.report.page import report
@@ -58,6 +60,7 @@ __all__ = [
     "Capsule",
     "Cloud",
     "Comparison",
+    "Coverage",
     "Cuboid",
     "Cylinder",
     "Direction",
@@ -71,6 +74,7 @@ __all__ = [
     "Options",
     "PathSolution",
     "Pipeline",
+    "Placement",
     "Plane",
     "Pose",
     "Position",
@@ -91,6 +95,7 @@ __all__ = [
     "Verdict",
     "batch",
     "compare",
+    "cover",
     "equations",
     "export",
     "fit_spheres",
@@ -101,6 +106,7 @@ __all__ = [
     "load_scene",
     "nearest",
     "path",
+    "place",
     "prepare",
     "reach",
     "read_limits",
@@ -149,6 +155,8 @@ _MODULES = {
     "studies.path.steps": "PathSolution",
     "studies.runs": "batch path workspace",
     "studies.reaching": "Reachability reach",
+    "studies.regions.covering": "Coverage cover",
+    "studies.regions.placing": "Placement place",
     "studies.spheres.fitting": "fit_spheres",
     "views.report.page": "report",
     "views.viewer.page": "view",

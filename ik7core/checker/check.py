@@ -5,12 +5,16 @@ from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
 
+import numpy as np
+
 from ik7core.checker import FORMAT, VERSION
 from ik7core.checker.balls import precision
 from ik7core.checker.claims import Claim, read_claim
 from ik7core.checker.fields import Field, given, parse
 from ik7core.checker.leaves import Leaf, read_leaves
 from ik7core.checker.method import Session
+from ik7core.checker.regions.move import Move
+from ik7core.checker.regions.region import Region
 from ik7core.checker.tolerance import NO_RADIUS
 from ik7core.checker.verdict import NotValidError, Verdict, require
 from ik7core.errors import InputError
@@ -30,6 +34,8 @@ def check(text: str, time_limit: float | None) -> Verdict:
         raise InputError(f"The time limit must be a positive number of seconds, not {time_limit!r}.")
     top = parse(text)
     _check_format(top)
+    if given(top, "region", "move"):
+        return _check_cells(top, time_limit or _default_time(text, []))
     words = None
     with precision():
         try:
@@ -46,6 +52,20 @@ def check(text: str, time_limit: float | None) -> Verdict:
         except NotValidError as failure:
             return Verdict(False, words, str(failure))
     return Verdict(True, words, notes=notes)
+
+
+def _check_cells(top: Field, seconds: float) -> Verdict:
+    """For the claims about all points of a region or of a move."""
+    words, started = None, time.thread_time()
+    # A number that overflows fails the comparison that it is in.
+    with precision(), np.errstate(all="ignore"):
+        try:
+            claim = Region(top) if given(top, "region") else Move(top)
+            words = claim.in_words()
+            claim.check(Session(claim.problem, Field({}), seconds, started))
+        except NotValidError as failure:
+            return Verdict(False, words, str(failure))
+    return Verdict(True, words)
 
 
 def _default_time(text: str, shared: list[Field]) -> float:

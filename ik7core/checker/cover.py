@@ -28,16 +28,22 @@ def check_cover(session: Session, leaves: list[tuple[Box, Ranges]]) -> None:
     sides = zip(*(box for box, _ in leaves), strict=True)
     window = [(min(low for low, _ in ends), max(high for _, high in ends)) for ends in sides]
     _check_window(session.problem, window)
+    check_tiling(session, window, cells, _GAPS)
+
+
+def check_tiling(session: Session, window: Box, cells: list[Cell], fault: str) -> None:
+    """Repeated splits of the window give just these cells."""
+    require(bool(cells), fault)
     pending: list[tuple[Cell, list[Cell]]] = [(dict(enumerate(window)), cells)]
     while pending:
         session.check_time()
         region, inside = pending.pop()
         if len(inside) == 1:
-            require(inside[0] == region, _GAPS)
+            require(inside[0] == region, fault)
             continue
-        axis, value, below, above = _separate(inside)
+        axis, value, below, above = _separate(inside, fault)
         low, high = region.get(axis, UNBOUNDED)
-        require(low < value < high, _GAPS)
+        require(low < value < high, fault)
         pending += [(region | {axis: (low, value)}, below), (region | {axis: (value, high)}, above)]
 
 
@@ -60,7 +66,7 @@ def _check_window(problem: Problem, window: Box) -> None:
         )
 
 
-def _separate(cells: list[Cell]) -> tuple[int | Coordinate, float, list[Cell], list[Cell]]:
+def _separate(cells: list[Cell], fault: str) -> tuple[int | Coordinate, float, list[Cell], list[Cell]]:
     """An axis and a value that cuts no cell, and the cells on either side. Only a hint: the caller checks."""
     for axis in (axis for axis in cells[0] if all(axis in cell for cell in cells)):
         ordered = sorted(cells, key=lambda cell: cell[axis])
@@ -73,4 +79,4 @@ def _separate(cells: list[Cell]) -> tuple[int | Coordinate, float, list[Cell], l
         if cuts:
             i = cuts[len(cuts) // 2]
             return axis, ordered[i][axis][0], ordered[:i], ordered[i:]
-    raise NotValidError(_GAPS)
+    raise NotValidError(fault)

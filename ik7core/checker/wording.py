@@ -10,13 +10,14 @@ from ik7core.checker.problem import Problem
 def setting(problem: Problem) -> str:
     """The robot and the nominal target, or each link's target with its tolerance."""
     if not problem.loop_keys:
-        return f"For {robot(problem)}\nand {_target(problem)}"
-    links = (f"\nand for its link {own.link[:80]!r} {_target(own)}{within(own)}" for own in problem.chains)
+        return f"For {robot(problem)}\nand {target(problem)}"
+    links = (f"\nand for its link {own.link[:80]!r} {target(own)}{within(own)}" for own in problem.chains)
     return f"For {robot(problem)}{','.join(links)},\nall of which are to be met as one target"
 
 
-def robot(problem: Problem) -> str:
-    joints = f"{problem.joint_count} joint{'s' * (problem.joint_count != 1)}"
+def robot(problem: Problem, carrying: int = 0) -> str:
+    """Without so many first joints, which only carry its base."""
+    joints = f"{(count := problem.joint_count - carrying)} joint{'s' * (count != 1)}"
     return f"the robot in the certificate ({joints}, named {problem.robot_name[:80]!r})"
 
 
@@ -26,13 +27,13 @@ def clear(problem: Problem) -> str:
     return scene and f" and {scene}"
 
 
-def _target(problem: Problem) -> str:
-    position = f"the target position {_vector(problem.target.translation())} m"
+def target(problem: Problem) -> str:
+    position = f"the target position {vector(problem.target.translation())} m"
     if problem.target_kind == "pose":
-        return f"{position} with the quaternion wxyz {_vector(problem.target.real)}"
+        return f"{position} with the quaternion wxyz {vector(problem.target.real)}"
     if problem.target_kind == "direction":
-        axis = f"axis {_vector(problem.tool_turn.rotate((0, 0, 1)))}" if problem.tool_turn else "z axis"
-        return f"{position} with the tool's {axis} along {_vector(problem.target.rotate((0, 0, 1)))}"
+        axis = f"axis {vector(problem.tool_turn.rotate((0, 0, 1)))}" if problem.tool_turn else "z axis"
+        return f"{position} with the tool's {axis} along {vector(problem.target.rotate((0, 0, 1)))}"
     return f"{position} with any orientation"
 
 
@@ -59,8 +60,8 @@ def radius(problem: Problem) -> str:
 
 
 def values(problem: Problem, q: list[float]) -> str:
-    return f"{_vector(q)} {' and '.join(dict.fromkeys(joint.unit for joint in problem.joints))}"
+    return f"{vector(q)} {' and '.join(dict.fromkeys(joint.unit for joint in problem.joints))}"
 
 
-def _vector(numbers: Iterable[arb | float]) -> str:
+def vector(numbers: Iterable[arb | float]) -> str:
     return "(" + ", ".join(f"{round(float(value), 12):z.9g}" for value in numbers) + ")"

@@ -17,6 +17,8 @@ COMMANDS = [
     "batch",
     "workspace",
     "path",
+    "cover",
+    "place",
     "report",
     "view",
     "fk",

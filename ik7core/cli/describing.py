@@ -56,8 +56,8 @@ def _placement(pose: Array | None, within: str, units: UnitSystem) -> str:
     if pose is None:
         return ""
     rpy = orientation_of(pose, RPY)
-    turned = f", with roll, pitch and yaw {_quantities(rpy, 'rad', units)}" if rpy.any() else ""
-    return f"at {_quantities(pose[:3, 3], 'm', units)} in the {within}'s frame{turned}"
+    turned = f", with roll, pitch and yaw {quantities(rpy, 'rad', units)}" if rpy.any() else ""
+    return f"at {quantities(pose[:3, 3], 'm', units)} in the {within}'s frame{turned}"
 
 
 def target_facts(target: Target, units: UnitSystem) -> Facts:
@@ -79,7 +79,7 @@ def target_facts(target: Target, units: UnitSystem) -> Facts:
         return facts
     if tolerance.box:
         frame = "target" if isinstance(target, Pose) else "base"
-        allowed = f"±{_quantities(tolerance.box, 'm', units)} along the {frame}'s axes"
+        allowed = f"±{quantities(tolerance.box, 'm', units)} along the {frame}'s axes"
     else:
         allowed = units.text(tolerance.radius, "m")
     if target.held_axes:
@@ -125,7 +125,7 @@ def _axis(axis: tuple[float, ...]) -> str:
     return along[0] if len(along) == 1 else f"axis {','.join(f'{value:zg}' for value in axis)}"
 
 
-def _quantities(values: Iterable[float], si_unit: str, units: UnitSystem) -> str:
+def quantities(values: Iterable[float], si_unit: str, units: UnitSystem) -> str:
     numbers = ",".join(f"{round(units.from_si(float(value), si_unit), 12):zg}" for value in values)
     return f"{numbers} {units.name(si_unit)}"
 

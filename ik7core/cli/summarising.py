@@ -92,3 +92,10 @@ def _measures(summary: Summary, robot: Robot, units: Units) -> Iterator[tuple[st
     if "step" in largest:
         kinds = sorted({kind.unit for kind in robot.kinds}, reverse=True)
         yield "Largest step", " or ".join(units.text(largest["step"], unit, ".3g") for unit in kinds)
+    if "deviation" in largest:
+        free, collides, grazes = (summary.counts[topic] for topic in ("free", "collides", "grazes"))
+        yield "Moves", f"{free:,} free, {collides:,} colliding, {grazes:,} unknown"
+        yield (
+            "Deviation",
+            f"at most {units.text(1.005 * largest['deviation'], 'm', '.3g')} from the straight lines",
+        )

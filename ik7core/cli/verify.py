@@ -19,7 +19,7 @@ _PEEKED_BYTES = 1000
 
 def verify(
     *,
-    file: Path = argument("FILE", "As `ik7 solve --certificate` wrote it."),
+    file: Path = argument("FILE", "As --certificate wrote it."),
     time_limit: float | None = flag(
         "S", "Give up after so many seconds. Default: 10, and 10 more for each MB."
     ),
@@ -52,6 +52,8 @@ def _probably_meant(file: Path) -> str | None:
     if start.startswith("{"):
         if re.match(r'\{"status": "\w+", "q": (null|\[[^]]*]), "joint_names"', start):
             return "an answer of `ik7 solve --json`, which holds no proof. Solve with --certificate FILE."
+        if re.match(r'\{"status": "[\w ]+", "(reachable|works)"', start):
+            return "an answer of --json, which holds no proof. Run the command with --certificate FILE."
     elif start and (file.suffix.lower() in (".csv", ".tsv") or re.match(r'["\w].*([,;\t].*){2}', start)):
         return (
             "a table, not a certificate. For proofs of its rows, run `ik7 batch` with --certificates DIR, "

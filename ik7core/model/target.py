@@ -340,3 +340,12 @@ def placed(target: Target, frame: Array | None, configuration: Configuration | N
         target._store(moved.matrix, target.correction)
     object.__setattr__(target, "configuration", configuration)
     return target
+
+
+def moved(
+    target: Target, position: ArrayLike, roll: float = 0.0, configuration: Configuration | None = None
+) -> Target:
+    """A target at another position, turned about its own z axis, and with a configuration."""
+    target, turned = placed(target, None, configuration), target.matrix @ transforms.turn_z(roll)
+    target._store(transforms.transform(turned[:3, :3], position), target.correction)
+    return target

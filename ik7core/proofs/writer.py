@@ -63,7 +63,7 @@ def document(answer: Mapping[str, Any], problem: Problem, *proofs: Sequence[Leaf
 def _posed(answer: Mapping[str, Any], problem: Problem, leaves: Sequence[Leaf]) -> dict[str, Any]:
     """What differs from goal to goal: the radius, the target and the proof."""
     # The leaves of a complete list bound the distance from its solutions, and not the problem's cost.
-    proof = _proof(problem, leaves, problem.objective.depends_on_turn and answer["status"] != "complete")
+    proof = proof_of(problem, leaves, problem.objective.depends_on_turn and answer["status"] != "complete")
     if problem.clearances.shapes:
         points = [own["q"] for own in answer.get("solutions", [answer]) if own.get("q") is not None]
         proof["shared"]["separations"] = [problem.clearances.separations(problem.robot, q) for q in points]
@@ -77,7 +77,7 @@ def _version(problem: Problem) -> int:
     return 3 if scene.has_true_shapes or scene.clearance or problem.several or problem.goals else 2
 
 
-def _proof(problem: Problem, leaves: Sequence[Leaf], travel: bool) -> dict[str, Any]:
+def proof_of(problem: Problem, leaves: Sequence[Leaf], travel: bool) -> dict[str, Any]:
     written = []
     shared: dict[str, Any] = {}
     for leaf in leaves:

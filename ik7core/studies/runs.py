@@ -1,16 +1,21 @@
 """Runs that write their results to a file, and resume it: a batch, a workspace map and a path."""
 
+from array import array
 from contextlib import closing
+from functools import partial
 from os import PathLike
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ik7core.errors import InputError
+from ik7core.errors import InputError, as_typed
 from ik7core.formats.pose_lists import PoseList
+from ik7core.formats.times import time_reader
+from ik7core.model.joint_values import JointValues
 from ik7core.model.objective import Travel
 from ik7core.model.target import as_target
 from ik7core.model.tolerance import Tolerance
+from ik7core.model.tree import one_chain
 from ik7core.pipeline.options import takes_options
 from ik7core.pipeline.pipeline import RobotSource
 from ik7core.pipeline.poses import read_poses
@@ -20,6 +25,7 @@ from ik7core.studies.batch.sampling import Samples, reach_box
 from ik7core.studies.batch.sources import Source, listed_rows
 from ik7core.studies.batch.summary import Summary
 from ik7core.studies.path.rows import PathWork
+from ik7core.studies.path.speeds import warn_of_speed
 from ik7core.studies.path.starts import as_start
 from ik7core.studies.path.steps import as_max_step
 
@@ -60,7 +66,7 @@ def batch(
             - `message_units`: those of the figures in the rows' messages, such as ("mm", "deg").
     """
     run = Run(robot, output, preferred, weights, **options)
-    return _side_by_side(run, _listed(run, poses), jobs, scheduler)
+    return _side_by_side(run, listed_rows(_opened(run, poses), run.earlier("input")), jobs, scheduler)
 
 
 @takes_options(**_OWN_OPTIONS)
@@ -107,34 +113,42 @@ def path(
     robot: RobotSource,
     poses: PoseList | str | PathLike[str],
     output: str | PathLike[str],
-    start: ArrayLike | None = None,
-    max_step: ArrayLike | None = None,
+    start: JointValues | None = None,
+    max_step: JointValues | None = None,
     *,
-    weights: ArrayLike | None = None,
+    weights: JointValues | None = None,
+    check_motion: bool = False,
     **options: Any,
 ) -> Summary:
     """Follow a list of waypoints into a CSV file, as `ik7 path` does, in this process.
 
-    `start`, `max_step` and `weights` are as for `follow`, and the others as for `batch`. The summary's
-    `counts["jump"]` is the number of steps above `max_step`.
+    `start`, `max_step`, `weights` and `check_motion` are as for `follow`, and the others as for `batch`. The
+    summary's `counts["jump"]` is the number of steps above `max_step`, and `counts["collides"]` that of
+    moves.
     """
     run = Run(robot, output, None, weights, **{"objective": Travel.kind, **options})
     if not isinstance(run.prepared.objective, Travel):
         raise InputError('A path takes only the objective "travel". For another, use `batch`.')
-    source, arm = _listed(run, poses), run.prepared.robot
-    work = run.work(PathWork, source, as_start(start, arm), as_max_step(max_step, arm))
+    arm, opened = one_chain(run.prepared.robot, as_typed("`path`", "ik7 path")), _opened(run, poses)
+    source, read = listed_rows(opened, run.earlier("input")), time_reader(opened)
+    work = run.work(PathWork, source, as_start(start, arm), as_max_step(max_step, arm), bool(check_motion))
     source.settings["path"] = {"start": work.start, "max_step": work.max_step}
-    return run.solve(work, source, work.solve_rows)
+    if check_motion:
+        source.settings["check_motion"] = True
+    times = array("d", map(read, opened.rows()) if read and arm.speeds else ())
+    # A run of ik7 0.1.0 may count comments as rows, and the times would then be those of other rows.
+    summary = run.solve(work, source, partial(work.solve_rows, times=times * (len(times) == source.total)))
+    warn_of_speed(summary.counts["speed"], summary.first.get("speed", ""))
+    return summary
 
 
-def _listed(run: Run, poses: PoseList | str | PathLike[str]) -> Source:
+def _opened(run: Run, poses: PoseList | str | PathLike[str]) -> PoseList:
     if not isinstance(poses, PoseList | str | PathLike):
         raise InputError(
             f"The poses must be a file, or what `read_poses` gives, not a {type(poses).__name__}. "
             "For targets in memory, use `solve_many` or `follow`."
         )
-    opened = poses if isinstance(poses, PoseList) else read_poses(poses, robot=run.prepared.robot)
-    return listed_rows(opened, run.earlier("input"))
+    return poses if isinstance(poses, PoseList) else read_poses(poses, robot=run.prepared.robot)
 
 
 def _side_by_side(run: Run, source: Source, jobs: int | None, scheduler: str | None) -> Summary:

@@ -50,7 +50,7 @@ def place(scene: Scene, robot: Robot, reuse: Memory | None = None) -> Clearances
     _check_ignored(scene, [*robot.links, *sorted(names)])
     if scene.has_true_shapes:
         return _true_shapes(scene, robot, reuse)
-    obstacles = tuple(_in_base_frame(obstacle, scene, robot) for obstacle in scene.obstacles)
+    obstacles = tuple(in_base_frame(obstacle, scene, robot) for obstacle in scene.obstacles)
     bodies = _bodies(scene, robot)
     ignored = frozenset(frozenset(map(str, pair)) for pair in scene.ignore)
     if scene.may_touch:
@@ -107,7 +107,7 @@ def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
     points = partial(_arm, robot, PlacedBodies((), (), (), (), ()), np.zeros(0, bool))
     for shape in shapes:
         if shape.link is None:
-            others.append(Placed(_in_base_frame(shape, scene, robot).facing(points), 0, None, True))
+            others.append(Placed(in_base_frame(shape, scene, robot).facing(points), 0, None, True))
     is_round = all(isinstance(placed.shape, Sphere) for placed in moving) and not scene.meshes
     return paired(
         scene, robot, arm, others, (not is_round) * DEFAULT_SKIN if scene.skin is None else scene.skin, reuse
@@ -237,7 +237,7 @@ def as_locked(values: Mapping[str, float], robot: Robot) -> str:
     return as_typed(f"`load_robot(…, locked={dict(values)})`", flags)
 
 
-def _in_base_frame(obstacle: Shape, scene: Scene, robot: Robot) -> Shape:
+def in_base_frame(obstacle: Shape, scene: Scene, robot: Robot) -> Shape:
     name = robot.root if obstacle.frame == ROOT else obstacle.frame
     if robot.base_pose is not None and (obstacle.frame in (ROOT, "world") or isinstance(name, tuple)):
         return obstacle  # These are the cell's own frames, and the robot stands in the cell.

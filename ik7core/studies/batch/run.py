@@ -130,7 +130,7 @@ class Run:
 
     def _certificates(self) -> Iterator[Path]:
         files = self._folder.glob("*.json") if self._folder else ()
-        return (file for file in files if re.fullmatch(r"(row|jump)-\d{6,}", file.stem))
+        return (file for file in files if re.fullmatch(r"(row|jump|move)-\d{6,}", file.stem))
 
     def _make_folder(self) -> None:
         if self._folder:

@@ -9,10 +9,12 @@ from typing import Any
 
 from ik7core.studies.batch.rows import ERROR, STATUSES, RowWork
 
-MEASURES = ("position_error", "rotation_error", "miss", "step")
+MEASURES = ("position_error", "rotation_error", "miss", "step", "deviation")
 _COUNTED = {"miss": "misses", "jump": "jumps"}
-_HINTS = {"unit": "is in millimetres", "near": "To accept it"}
-"""What a row's message says if its unit is in doubt, or if it is nearly reached."""
+_MOTIONS = {"free": "free", "collides": "collides", "unknown": "grazes"}
+"""What a move of each kind is counted as. A row has a status "unknown" too."""
+_HINTS = {"unit": "is in millimetres", "near": "To accept it", "speed": "above its speed limit"}
+"""What a row's message says if its unit is in doubt, if it is nearly reached, or if its step is too fast."""
 
 
 @dataclass
@@ -26,9 +28,10 @@ class Summary:
     """The number of rows once the run is finished."""
     counts: Counter[str] = field(default_factory=Counter)
     """The rows of each status, "error" among them. It also counts those with a "jump" or a "miss", those
-    that are "near" to being met, and those whose "unit" is in doubt."""
+    that are "near" to being met, and those whose "unit" is in doubt. On a path, it counts each step above a
+    joint's "speed", and each move that is "free", "collides" or, being undecided, "grazes" something."""
     largest: dict[str, float] = field(default_factory=dict)
-    """The largest "position_error", "rotation_error", "miss" and "step", if any row has one."""
+    """The largest "position_error", "rotation_error", "miss", "step" and "deviation", if any row has one."""
     least_clearance: float | None = field(default=None, kw_only=True)
     """The least distance of any answer from an obstacle, in metres."""
     solver_seconds: float = 0.0
@@ -39,6 +42,8 @@ class Summary:
     """For each key of `counts`, the number and the message of its first row."""
     last_reached: Mapping[str, str] | None = field(default=None, repr=False)
     """The cells of the last row that has joint values."""
+    last_reached_row: int = field(default=0, kw_only=True, repr=False)
+    """Its number, from 0."""
 
     @property
     def rows(self) -> int:
@@ -54,6 +59,12 @@ class Summary:
             "target_kind": self.work.columns.kind,
             **{f"largest_{name}": self.largest.get(name) for name in MEASURES if name in names},
             **{key: self.counts[name] for name, key in _COUNTED.items() if name in names},
+            **(
+                {"motions": {word: self.counts[key] for word, key in _MOTIONS.items()}}
+                if "motion" in names
+                else {}
+            ),
+            **({"too_fast": self.counts["speed"]} if self.counts["speed"] else {}),
             **({"least_clearance": self.least_clearance} if "clearance" in names else {}),
             "solver_seconds": self.solver_seconds,
             "seconds": self.seconds,
@@ -74,8 +85,9 @@ class Summary:
             self.least_clearance = min(least, _number(cell))
         self.solver_seconds += _number(results.get("seconds"))
         if results.get("q1"):
-            self.last_reached = results
+            self.last_reached, self.last_reached_row = results, self.rows
         applies = {status: True, "jump": bool(results.get("jump")), "miss": _number(results.get("miss")) > 0}
+        applies |= {topic: results.get("motion") == word for word, topic in _MOTIONS.items()}
         applies |= {topic: status != ERROR and words in message for topic, words in _HINTS.items()}
         for topic in filter(applies.get, applies):
             self.counts[topic] += 1

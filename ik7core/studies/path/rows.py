@@ -1,9 +1,12 @@
 """From the rows of a list of waypoints to the rows of their results."""
 
-from collections.abc import Iterator
+import json
+import math
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import tee
+from functools import partial
+from itertools import repeat, tee
 
 from ik7core.errors import IK7Error, InputError, UnavailableError
 from ik7core.model.arrays import Array, finite
@@ -20,13 +23,23 @@ class PathWork(RowWork):
 
     start: Array | None
     max_step: Array | None
+    check_motion: bool = False
 
     @property
     def result_names(self) -> list[str]:
         return [*super().result_names, "step", "jump"]
 
-    def solve_rows(self, rows: Iterator[list[str]], done: Summary) -> Iterator[list[Row]]:
-        """A `Solver`. The output's joint values are exact, so a resumed path goes on as it would have."""
+    @property
+    def column_names(self) -> list[str]:
+        return [*super().column_names, *["motion", "deviation"] * self.check_motion]
+
+    def solve_rows(
+        self, rows: Iterator[list[str]], done: Summary, times: Sequence[float] = ()
+    ) -> Iterator[list[Row]]:
+        """A `Solver`. The output's joint values are exact, so a resumed path goes on as it would have.
+
+        `times` are in seconds, for all rows from the first, or for none.
+        """
         q, placed = self.start, True
         if done.last_reached:
             cells = [done.last_reached[name] for name in self.joint_columns]
@@ -35,10 +48,11 @@ class PathWork(RowWork):
             rows, tried = tee(rows)
             q, placed = choose_start(self.job, self._targets(tried), self.max_step), False
             del tried  # or it would hold on to every row
-        stepper = Stepper(self.job, self.max_step, q, placed, self.units)
-        for item in rows:
+        before = times[done.last_reached_row] if times and done.last_reached else math.nan
+        stepper = Stepper(self.job, self.max_step, q, placed, self.units, self.check_motion, before)
+        for item, time in zip(rows, times[done.rows :] or repeat(math.nan), strict=False):
             try:
-                row = self._with_step(*self.solved(item, stepper.step_to))
+                row = self._with_step(*self.solved(item, partial(stepper.step_to, time=time)))
             except UnavailableError:
                 raise
             except IK7Error as error:
@@ -55,4 +69,8 @@ class PathWork(RowWork):
         if solution.step is not None:
             results |= {"step": repr(solution.step), "jump": solution.jump or ""}
         proof = self.certificate(solution.jump_proof) if solution.jump_proof else None
-        return Row(inputs, results, {**certificates, "jump": proof})
+        move = None
+        if solution.motion:
+            results |= {"motion": solution.motion, "deviation": repr(solution.deviation)}
+            move = json.dumps(solution.motion_certificate) + "\n" if self.with_certificates else None
+        return Row(inputs, results, {**certificates, "jump": proof, "move": move})

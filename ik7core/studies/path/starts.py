@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ik7core.errors import IK7Warning
-from ik7core.model.arrays import Array, vector
+from ik7core.model.arrays import Array
+from ik7core.model.joint_values import JointValues, joint_values
 from ik7core.model.robot import Robot
 from ik7core.model.target import Target
 from ik7core.pipeline.prepared import Prepared
@@ -26,10 +26,10 @@ _DEFAULT_SECONDS = 30.0
 _nearby_solution = imported_later("ik7core.search.local_only", "nearby_solution")
 
 
-def as_start(start: ArrayLike | None, robot: Robot) -> Array | None:
+def as_start(start: JointValues | None, robot: Robot) -> Array | None:
     if start is None:
         return None
-    q = vector(start, robot.joint_count, "The start")
+    q = joint_values(robot, start, "The start")
     if outside := np.array(robot.joint_names)[(q < robot.lower - 1e-3) | (q > robot.upper + 1e-3)].tolist():
         doubt = f"The start is outside the limits of {', '.join(outside)}. Check its units and its order."
         warnings.warn(doubt, IK7Warning, stacklevel=3)

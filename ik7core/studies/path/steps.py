@@ -5,20 +5,33 @@ a step above `max_step` proves nothing by itself. The waypoint is then solved ag
 narrowed to previous ± max_step. That either finds a step that is small enough, or proves that there is none.
 """
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ik7core.errors import InputError
 from ik7core.formats.units import SI, UnitSystem
 from ik7core.model.arrays import Array, finite
+from ik7core.model.joint_values import JointValues, joint_values
 from ik7core.model.robot import Robot
 from ik7core.model.target import Target
 from ik7core.pipeline.prepared import Prepared
 from ik7core.pipeline.solution import Solution
+from ik7core.runtime.compiling import imported_later
 from ik7core.search.outcome import Status
+from ik7core.studies.path.speeds import speed_note
+
+if TYPE_CHECKING:
+    from ik7core.search.regions.moving import Move
+
+_mover = imported_later("ik7core.search.regions.moving", "Mover")
+_move_certificate = imported_later("ik7core.proofs.moves", "move_certificate")
+
+NO_STEP_LIMIT = 1e9
+"""For a joint that a max-step by name leaves out."""
 
 _SAME_MISS = 1e-6
 """In metres: the accuracy to which `nearest` finds a miss."""
@@ -38,6 +51,24 @@ class PathSolution(Solution):
     """None unless a joint moves by more than `max_step`. "proven" means that no step within it exists."""
     jump_proof: Solution | None = field(default=None, repr=False)
     """For a proven jump, the answer for the robot whose limits allow only steps within `max_step`."""
+    move: "Move | None" = field(default=None, repr=False)
+    """What `check_motion` has worked out. It may change in any release."""
+
+    @property
+    def motion(self) -> str | None:
+        """With `check_motion`: whether the straight move in joint space from the last waypoint reached is
+        proven "free", or proven that it "collides", or "unknown". None without `q`."""
+        return self.move.status if self.move else None
+
+    @property
+    def deviation(self) -> float | None:
+        """In metres: on that move, the tip is never further from the straight line between its ends."""
+        return self.move.deviation if self.move else None
+
+    @property
+    def motion_certificate(self) -> dict[str, Any] | None:
+        """The proof of both, for `verify`."""
+        return _move_certificate(self.problem, self.move) if self.move else None
 
     @classmethod
     def of(cls, solution: Solution, *notes: str, **values: Any) -> "PathSolution":
@@ -47,13 +78,16 @@ class PathSolution(Solution):
         return cls(**inherited)
 
     def to_json(self) -> dict[str, Any]:
-        return {**super().to_json(), "step": self.step, "jump": self.jump}
+        moved = {"motion": self.motion, "deviation": self.deviation}
+        return {**super().to_json(), "step": self.step, "jump": self.jump, **moved}
 
 
-def as_max_step(max_step: ArrayLike | None, robot: Robot) -> Array | None:
+def as_max_step(max_step: JointValues | None, robot: Robot) -> Array | None:
     """One limit for each joint, from one for all or one for each."""
     if max_step is None:
         return None
+    if isinstance(max_step, Mapping):
+        max_step = joint_values(robot, max_step, "The max-step", default=NO_STEP_LIMIT)
     limits, count = finite(max_step, "The max-step").ravel(), robot.joint_count
     if len(limits) not in (1, count):
         raise InputError(f"The max-step needs 1 number, or {count}, one for each joint, not {len(limits)}.")
@@ -69,11 +103,20 @@ class Stepper:
     """
 
     def __init__(
-        self, job: Prepared, max_step: Array | None, q: Array, placed: bool, units: UnitSystem = SI
+        self,
+        job: Prepared,
+        max_step: Array | None,
+        q: Array,
+        placed: bool,
+        units: UnitSystem = SI,
+        check_motion: bool = False,
+        time: float = math.nan,
     ) -> None:
         self._job, self._max_step, self._q, self._placed, self._units = job, max_step, q, placed, units
+        self._check_motion, self._time = check_motion, time
 
-    def step_to(self, target: Target) -> PathSolution:
+    def step_to(self, target: Target, time: float = math.nan) -> PathSolution:
+        """`time` is when the arm is to be there, in seconds, if that is known."""
         job = self._job.preferring(self._q)
         solution = job.solve(target)
         if solution.q is None:
@@ -83,9 +126,27 @@ class Stepper:
             answer = PathSolution.of(solution, step=float(changes.max()))
         else:
             answer = self._avoid_jump(job, target, solution, changes, self._max_step)
-        assert answer.q is not None
-        self._q, self._placed = answer.q, True
+        q = answer.q
+        assert q is not None
+        if self._check_motion:
+            answer = self._with_move(answer, self._q if self._placed else q, q)
+        if not math.isnan(seconds := time - self._time) and (
+            note := speed_note(job.robot, np.abs(q - self._q), seconds, self._units)
+        ):
+            answer = replace(answer, notes=(*answer.notes, note))
+        self._q, self._placed, self._time = q, True, time
         return answer
+
+    def _with_move(self, answer: PathSolution, start: Array, end: Array) -> PathSolution:
+        clearances, notes = answer.problem.clearances, tuple[str, ...]()
+        move: Move = self._job.reuse[_mover](self._job.robot, clearances).move(start, end)
+        if move.collision:
+            at, row, _ = move.collision
+            fault = "are nearer than the clearance" if clearances.clearance else "overlap"
+            notes = (f"The move here collides: at {at:.0%} of the way, {clearances.name(row)} {fault}.",)
+        elif move.status != "free":
+            notes = ("The move here grazes something, and is not proven free.",)
+        return replace(answer, move=move, notes=(*notes, *answer.notes))
 
     def _avoid_jump(
         self, job: Prepared, target: Target, least: Solution, changes: Array, max_step: Array

@@ -1,0 +1,62 @@
+"""How a run of axes carries its links, along a straight move of all of them by at most a cell's size.
+
+Link k has the angular velocity ω = Σ d z over the axes up to k, where d is an axis's move and z its
+direction. A unit vector on that link has a second derivative of at most |ω'| + |ω|², and a third of at most
+|ω''| + 3 |ω'| |ω| + |ω|³. Unlike the sum of the |d|, these are small where turns undo each other, as an arm's
+mostly do.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ik7core.model.arrays import Array
+from ik7core.search.regions.linkage import cross, lengths
+
+
+class Rates(NamedTuple):
+    """For each cell and link, bounds that hold all along the move."""
+
+    first: Array
+    """On |ω|."""
+    second: Array
+    """On the second derivative of a unit vector of the link."""
+    third: Array
+
+
+class Run:
+    """Axes in their order, with each one's turn and slide for a unit of each of a cell's coordinates.
+
+    The arrays are (cells, axes, 3) for the lines, and (cells, axes, coordinates) for the moves.
+    """
+
+    def __init__(self, directions: Array, points: Array, turns: Array, slides: Array) -> None:
+        self.directions, self.points, self.turns, self.slides = directions, points, turns, slides
+        self.spins = np.cumsum(turns[..., None] * directions[:, :, None], axis=1)
+        """Each link's ω at the start of the move, in an array (cells, links, coordinates, 3)."""
+        swings = cross(self.spins, directions[:, :, None])
+        moves = [self.spins, swings, turns[..., None], slides[..., None]]
+        self._sizes = np.abs(np.concatenate(moves, axis=3))
+
+    def rates(self, sizes: Array) -> tuple[Rates, Array]:
+        """Where each coordinate stays within its size. Also returns how far each axis slides."""
+        most = (sizes[:, None, None] @ self._sizes)[:, :, 0]
+        swings, turned = lengths(most[..., 3:6]), most[..., 6]
+        # Seen from its link, ω changes only as each axis turns the part of it that is across that axis.
+        drift = np.cumsum(turned * swings, axis=1)
+        speeds, swings = lengths(most[..., :3]) + drift, swings + earlier(drift)
+        changes = np.cumsum(turned * swings, axis=1)
+        jerks = np.cumsum(turned * (earlier(changes) + earlier(speeds) * swings), axis=1)
+        return Rates(speeds, changes + speeds**2, jerks + (3 * changes + speeds**2) * speeds), most[..., 7]
+
+    def links(self, end: Array) -> tuple[Array, Array]:
+        """The way from each axis's point to the next, or to `end`: along that axis, and across it."""
+        ways = np.concatenate([self.points[:, 1:], end[:, None]], axis=1) - self.points
+        return np.abs((ways * self.directions).sum(axis=2)), lengths(cross(ways, self.directions))
+
+
+def earlier(values: Array) -> Array:
+    """For each link, the value of the one before it. That of the first is zero."""
+    shifted = np.zeros_like(values)
+    shifted[:, 1:] = values[:, :-1]
+    return shifted

@@ -1,0 +1,158 @@
+"""A cell of a region, what one round of work learns of it, and where it is split."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ik7core.model.arrays import Array
+from ik7core.search.regions.linkage import corners_of
+from ik7core.search.regions.refuting import Refutation
+from ik7core.search.regions.survey import Found, Point, Survey, Trial
+
+Probes = dict[tuple[int, Point], Array | None]
+"""By target and point, the solution that a local solve has found."""
+
+_LONGEST = 8
+"""How many times as long as it is thin a slab along the border may be."""
+_BLOCKED = 4
+"""How many times as large a cell is left, where splitting would prove nothing."""
+_MAIN_SHARE, _LEAST_SHARE = 0.5, 0.15
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A box of the region's free coordinates."""
+
+    number: int
+    """The whole region is 1, and the halves of cell n are 2n and 2n + 1."""
+    lower: Point
+    upper: Point
+    resolution: float
+    pending: Mapping[int, Array | None]
+    """The targets that no witness covers yet, each with a solution from nearby if one is known."""
+    probes: Probes = field(default_factory=dict)
+    """Those at its corners."""
+    facing: tuple[bool, ...] = ()
+    """The coordinates along which a border was seen to lie next to it."""
+    confirmed: bool = False
+    """Whether other branches of solutions have failed at that border too."""
+    refutation: Refutation | None = None
+    miss: float = 0.0
+    """For a cell at the border, how far its middle seems to be from a solution."""
+
+    @property
+    def middle(self) -> Point:
+        return tuple((low + high) / 2 for low, high in zip(self.lower, self.upper, strict=True))
+
+    @property
+    def corners(self) -> list[Point]:
+        return corners_of(self.lower, self.upper)
+
+
+class Split(NamedTuple):
+    side: int
+    facing: tuple[bool, ...]
+
+
+@dataclass(eq=False)
+class Findings:
+    """For one cell, by target."""
+
+    cell: Cell
+    seeds: dict[int, Array | None]
+    """What is left of `Cell.pending`."""
+    confirmed: bool
+    solved: dict[int, Array] = field(default_factory=dict)
+    missed: dict[int, Found] = field(default_factory=dict)
+    """Each local solve at the middle is in one of these two."""
+    corners: dict[int, list[bool]] = field(default_factory=dict)
+    """For some that are missed, whether each corner is solved. Empty once a solution is found after all."""
+    hardest: tuple[int, Trial] | None = None
+    """Of those that are solved at the middle, and not proven for the cell."""
+    _cores: dict[tuple[bool, ...], bool] = field(default_factory=dict)
+
+    @property
+    def likeliest(self) -> int:
+        """The target that fails at the most corners."""
+        return min(
+            self.corners, key=lambda target: sum(self.corners[target]) if self.corners[target] else math.inf
+        )
+
+    def reseed(self, target: int, solution: Array, probes: Probes) -> None:
+        """What failed may only have been on the wrong branch."""
+        self.seeds[target] = solution
+        if target in self.corners:
+            self.corners[target] = []
+            for corner in self.cell.corners:
+                probes.pop((target, corner), None)
+
+    def split(self, survey: Survey, thin: float) -> Split | None:
+        """None once it is within so many resolutions along each coordinate that its trouble lies along."""
+        cell = self.cell
+        sides = np.subtract(cell.upper, cell.lower) * survey.levers / (thin * cell.resolution)
+        if sides.max(initial=0.0) <= 1:
+            return None
+        blame, matters = sides, sides > 0
+        if not self.corners:
+            assert self.hardest
+            blame = self.hardest[1].blame
+            matters = blame > (_MAIN_SHARE if blame.max() > _MAIN_SHARE else _LEAST_SHARE)
+        elif any(corners := self.corners[self.likeliest]) and not all(corners):
+            grid = np.reshape(corners, (2,) * len(sides))
+            blame = np.array([np.diff(grid, axis=i).mean() for i in range(len(sides))])
+            matters = blame == 1 if blame.max() == 1 else blame > 0
+        elif corners and not any(corners):
+            near = any(cell.facing) and sides[list(cell.facing)].max() <= _BLOCKED
+            if sides.max() <= _BLOCKED and self.stays_blocked(survey):
+                return None
+            # Along a border a slab is left long, unless a shorter one would be refuted.
+            if near and (sides[list(cell.facing)].max() > 1 or not self._overlaps(survey, cell.facing)):
+                matters = np.array(cell.facing)
+        if (wide := matters & (sides > 1)).any():
+            return Split(
+                int(np.where(wide, blame + 1e-6 * sides / sides.max(), -1.0).argmax()),
+                tuple(matters.tolist()),
+            )
+        return Split(int(sides.argmax()), tuple(matters.tolist())) if sides.max() > _LONGEST else None
+
+    def stays_blocked(self, survey: Survey) -> bool:
+        """Whether obstacles seem to keep the arm from all of it in a way that no smaller cell would prove."""
+        corners = self.corners[self.likeliest] if self.corners else []
+        hopeless = bool(corners) and not any(corners) and self.missed[self.likeliest].blocked
+        return hopeless and not self._overlaps(survey, (False,) * len(self.cell.lower))
+
+    def _overlaps(self, survey: Survey, kept: tuple[bool, ...]) -> bool:
+        """Whether a link surely overlaps in what is left of the cell, if only some sides are `kept`."""
+        if kept not in self._cores:
+            lower, upper = (
+                np.where(kept, ends, self.cell.middle).tolist() for ends in (self.cell.lower, self.cell.upper)
+            )
+            self._cores[kept] = bool(survey.refuter.by_overlaps(self.likeliest, lower, upper))
+        return self._cores[kept]
+
+    def halves(self, split: Split, probes: Probes) -> Iterator[Cell]:
+        cell, side = self.cell, split.side
+        below, above = (
+            (*ends[:side], cell.middle[side], *ends[side + 1 :]) for ends in (cell.upper, cell.lower)
+        )
+        for half, (lower, upper) in enumerate([(cell.lower, below), (above, cell.upper)]):
+            own = self.probes_of(lower, upper, probes)
+            seeds = self.seeds | {target: x for (target, _), x in own.items() if x is not None}
+            yield Cell(
+                2 * cell.number + half,
+                lower,
+                upper,
+                cell.resolution,
+                seeds,
+                own,
+                split.facing,
+                self.confirmed,
+            )
+
+    def probes_of(self, lower: Point, upper: Point, probes: Probes) -> Probes:
+        """Those at the corners of a box."""
+        keys = ((target, corner) for target in self.corners for corner in corners_of(lower, upper))
+        return {key: probes[key] for key in keys if key in probes}

@@ -1,0 +1,166 @@
+"""One round of work on some cells: each is proven, refuted, split, or left to the border.
+
+The cells always tile the region, and only a `Witness` or a `Refutation` decides one. All else here only
+chooses what to try.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from ik7core.model.arrays import Array
+from ik7core.runtime.compiling import clock
+from ik7core.search.regions.cell import Cell, Findings, Probes, Split
+from ik7core.search.regions.linkage import corners_of
+from ik7core.search.regions.refuting import Refutation
+from ik7core.search.regions.survey import Point, Survey, Witness
+
+_COARSE, _THIN, _THINNEST = 3.2, 0.8, 0.1
+"""In resolutions: where a border is confirmed, where splitting ends at one, and where it does at all."""
+_NEAR = 0.4
+"""In resolutions: how near to a border a cell must be to count as at it."""
+_RETHINK_EVERY = 4
+"""In splits: how often a large cell looks for a better branch of solutions than its parent's."""
+_SUSPECTS = 2
+"""How many of the targets that a cell's middle misses are tried at its corners."""
+
+
+class Round(NamedTuple):
+    done: list[Cell]
+    """Proven if nothing is pending, refuted, or else at the border."""
+    waiting: list[Cell]
+    witnesses: dict[tuple[int, int], Witness]
+    """By the number of a cell, and of a target."""
+
+
+def divide(survey: Survey, cells: Sequence[Cell], seconds: float) -> Round:
+    """Once refutations have taken so many seconds, the cells that wait for one come back as they are."""
+    result, left = Round([], [], {}), list[Findings]()
+    every = [Findings(cell, dict(cell.pending), cell.confirmed) for cell in cells]
+    probes = {key: found for cell in cells for key, found in cell.probes.items()}
+    _solve_middles(survey, every)
+    _probe_corners(survey, every, probes)
+    deadline = clock() + seconds
+    for own in every:
+        cell, hopeless = own.cell, [target for target, corners in own.corners.items() if not any(corners)]
+        if hopeless and clock() > deadline:
+            result.waiting.append(replace(cell, probes=own.probes_of(cell.lower, cell.upper, probes)))
+        elif refutation := _refuted(survey, own, hopeless, probes):
+            result.done.append(
+                replace(cell, pending=dict.fromkeys(own.seeds), probes={}, refutation=refutation)
+            )
+        else:
+            left.append(own)
+    _prove(survey, left, result.witnesses)
+    splits = _splits(survey, [own for own in left if own.seeds], probes)
+    for own in left:
+        if split := splits.get(own):
+            result.waiting.extend(own.halves(split, probes))
+        else:
+            miss = max((found.miss for found in own.missed.values()), default=0.0)
+            result.done.append(replace(own.cell, pending=own.seeds, probes={}, confirmed=False, miss=miss))
+    return result
+
+
+def _solve_middles(survey: Survey, every: list[Findings]) -> None:
+    tasks = [(own, target) for own in every for target in own.seeds]
+    found = survey.solve([(target, own.cell.middle, own.seeds[target]) for own, target in tasks], exact=True)
+    # Where a neighbour's solution leads nowhere, another branch may still get there.
+    again = [
+        number
+        for number, (own, target) in enumerate(tasks)
+        if not found[number].solved and own.seeds[target] is not None and _rethinks(own.cell)
+    ]
+    fresh = survey.solve([(tasks[n][1], tasks[n][0].cell.middle, None) for n in again], exact=True)
+    for number, other in zip(again, fresh, strict=True):
+        found[number] = other if other.solved else found[number]
+    for (own, target), end in zip(tasks, found, strict=True):
+        if end.solved:
+            own.solved[target] = own.seeds[target] = end.x
+        else:
+            own.missed[target] = end
+
+
+def _rethinks(cell: Cell) -> bool:
+    wide = min(np.subtract(cell.upper, cell.lower), default=0.0) > 2 * cell.resolution
+    return bool(wide) and cell.number.bit_length() % _RETHINK_EVERY == 0
+
+
+def _probe_corners(survey: Survey, every: list[Findings], probes: Probes) -> None:
+    suspects = [
+        (own, t) for own in every for t in sorted(own.missed, key=lambda t: -own.missed[t].miss)[:_SUSPECTS]
+    ]
+    wanted: dict[tuple[int, Point], Array] = {}
+    for own, target in suspects:
+        seed = own.missed[target].x if (known := own.seeds[target]) is None else known
+        wanted.update(
+            ((target, corner), seed) for corner in own.cell.corners if (target, corner) not in probes
+        )
+    found = survey.solve([(*key, seed) for key, seed in wanted.items()], exact=False)
+    probes.update((key, end.x if end.solved else None) for key, end in zip(wanted, found, strict=True))
+    for own, target in suspects:
+        own.corners[target] = [probes[target, corner] is not None for corner in own.cell.corners]
+
+
+def _refuted(survey: Survey, own: Findings, targets: list[int], probes: Probes) -> Refutation | None:
+    for target in targets:
+        refutation, q = survey.refuter.refute(target, own.cell.lower, own.cell.upper)
+        if refutation:
+            return refutation
+        if q is not None:
+            own.reseed(target, survey.seed_from(target, q), probes)
+    return None
+
+
+def _prove(survey: Survey, every: list[Findings], witnesses: dict[tuple[int, int], Witness]) -> None:
+    tasks, doubted = [(own, target) for own in every for target in own.solved], []
+    trials = survey.prove(
+        [(target, own.cell.lower, own.cell.upper, own.solved[target]) for own, target in tasks]
+    )
+    for (own, target), trial in zip(tasks, trials, strict=True):
+        if trial.witness:
+            witnesses[own.cell.number, target] = trial.witness
+            del own.seeds[target]
+            continue
+        if own.hardest is None or trial.strain > own.hardest[1].strain:
+            own.hardest = target, trial
+        if _rethinks(own.cell):
+            doubted.append((own, target))
+    rivals = [(target, own.cell.middle, own.solved[target]) for own, target in doubted]
+    for (own, target), better in zip(doubted, survey.solve(rivals, exact=True, afresh=True), strict=True):
+        own.seeds[target] = better.x if better.solved else own.seeds[target]
+
+
+def _splits(survey: Survey, every: list[Findings], probes: Probes) -> dict[Findings, Split | None]:
+    """A cell is left thin only next to a point that stays unsolved, on other branches too."""
+    splits = {own: own.split(survey, _THIN) for own in every}
+    looked_at = [own for own in every if not splits[own] or not (own.confirmed or own.split(survey, _COARSE))]
+    unsolved = _unsolved_near(survey, looked_at)
+    doubts = {own: found for own, found in unsolved.items() if not own.confirmed or own.stays_blocked(survey)}
+    found = survey.solve([(target, point, None) for target, point in doubts.values()], exact=False)
+    for (own, (target, _)), end in zip(doubts.items(), found, strict=True):
+        own.confirmed = not end.solved
+        if end.solved:
+            own.reseed(target, end.x, probes)
+    for own in looked_at:
+        if not (splits[own] or (own in unsolved and own.confirmed)):
+            splits[own] = own.split(survey, _THINNEST)
+    return splits
+
+
+def _unsolved_near(survey: Survey, every: list[Findings]) -> dict[Findings, tuple[int, Point]]:
+    """For the cells that have one: a target, and a point in or next to the cell where its seed fails."""
+    unsolved, around = {own: (own.likeliest, own.cell.middle) for own in every if own.corners}, {}
+    for own in every:
+        if own.hardest and not own.corners:
+            cell, target, more = own.cell, own.hardest[0], _NEAR * own.cell.resolution / survey.levers
+            corners = corners_of((cell.lower - more).tolist(), (cell.upper + more).tolist())
+            around[own] = [(target, corner, own.solved[target]) for corner in corners]
+    found = iter(survey.solve([task for tasks in around.values() for task in tasks], exact=False))
+    for own, tasks in around.items():
+        if missed := [(end.miss, task) for task in tasks if not (end := next(found)).solved]:
+            unsolved[own] = max(missed, key=itemgetter(0))[1][:2]
+    return unsolved

@@ -1,0 +1,181 @@
+"""A proof without an SDP that a cell has no solution: near one end of the arm, some link always overlaps.
+
+The target holds the last links to within the last few joints and the roll, and the floor holds the first. The
+ranges of those are halved until, in each part, one ball inside a link stays in one obstacle. As a distance
+from a convex shape is a convex function, the cell's corners speak for all of its shifts.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ik7core.model import transforms
+from ik7core.model.arrays import Array
+from ik7core.model.robot import Robot
+from ik7core.model.scene import Cloud, Mesh, Plane, solids
+from ik7core.model.scene.hulls import Hull
+from ik7core.model.scene.kernels.holding import Hold, fill_steps
+from ik7core.model.scene.placed import Placed
+from ik7core.model.scene.true_shapes import TrueShapes
+from ik7core.model.target import Target
+from ik7core.search.regions.linkage import ROLL, corners_of, lengths
+
+Steps = list[int | Mapping[str, Any]]
+"""A tree, root first: the number of a variable that is halved, or the ball that overlaps in all of a part."""
+
+DOUBT = 1e-8
+"""In metres: by how much an overlap must pass the one that an answer may have."""
+
+_DEEPEST = 2
+"""How many joints away from its end a link may be."""
+_MOST_STEPS = 160
+_WHOLE_TURN = 3.2
+_DIRECTIONS = 40
+
+
+class Holder:
+    """The variables are the robot's joints and then the roll. The first `carrying` joints are a floor's."""
+
+    def __init__(self, robot: Robot, shapes: TrueShapes, carrying: int) -> None:
+        self._robot, self._shapes, self._carrying, last = robot, shapes, carrying, len(robot.frames) - 1
+        pairs = [[shapes.shapes[number] for number in pair] for pair in shapes.pairs.tolist()]
+        usable = [
+            one.is_convex
+            and not (other.joints or isinstance(one.shape, Plane) or isinstance(other.shape, Hull))
+            for one, other in pairs
+        ]
+        near_base = (shapes.joints <= carrying + _DEEPEST) & (carrying > 0)
+        self._rows = {
+            "base": np.flatnonzero(usable & near_base),
+            "target": np.flatnonzero(usable & (shapes.joints >= max(last - _DEEPEST, carrying + 1)))[
+                ::-1
+            ].copy(),
+        }
+
+    def from_base(self, lower: Array, upper: Array) -> Steps:
+        """For a cell of the joints that carry the base. Empty without a proof."""
+        if not len(self._rows["base"]):
+            return []
+        ranges, k = self._limits.copy(), self._carrying
+        ranges[:k] = np.column_stack([lower, upper])
+        # The slides stand at their middles, and the corners do the rest.
+        sliding = np.flatnonzero(self._robot.periodic[:k] == 0)
+        ranges[sliding] = ranges[sliding].mean(axis=1, keepdims=True)
+        halves = (upper - lower)[sliding] / 2 @ self._carriers[sliding]
+        return self._steps(self._from_base, ranges, halves, np.zeros(5))
+
+    def from_target(self, target: Target, lower: Array, upper: Array) -> Steps:
+        """For a cell of the target's shifts and roll."""
+        if not len(self._rows["target"]):
+            return []
+        tolerance, held, ranges, hold = (
+            target.tolerance,
+            target.held_axes,
+            self._limits.copy(),
+            self._from_target,
+        )
+        ranges[-1] = (-_WHOLE_TURN, _WHOLE_TURN) if held == 2 else (lower[ROLL], upper[ROLL])
+        links, offsets = hold.links.copy(), hold.offsets.copy()
+        links[0] = target.matrix[:3]
+        links[0, :, 3] += (lower + upper)[:ROLL] / 2
+        offsets[0] = links[1] = transforms.inverse(self._robot.frames[-1] @ target.tool_turn)[:3]
+        slack = np.array(
+            [tolerance.distance, 2 * math.sin(tolerance.angle / 2) if held else 2.0, *links[0, :, 3]]
+        )
+        return self._steps(
+            hold._replace(links=links, offsets=offsets), ranges, (upper - lower)[:ROLL] / 2, slack
+        )
+
+    def _steps(self, hold: Hold, ranges: Array, halves: Array, slack: Array) -> Steps:
+        shapes, steps, waiting = (
+            self._shapes,
+            np.empty((_MOST_STEPS, 4), np.int64),
+            np.tile(ranges, (40, 1, 1)),
+        )
+        shifts, scratch = np.array(corners_of(-halves, halves)), np.empty((8 + 2 * len(hold.frames), 12))
+        slack[0] += DOUBT + 1e-11 * self._robot.size
+        found: Steps = []
+        for variable, row, ball, leaf in steps[
+            : fill_steps(shapes.table, hold, waiting, shifts, slack, scratch, steps)
+        ].tolist():
+            if variable >= 0:
+                found.append(variable)
+                continue
+            other = shapes.shapes[shapes.pairs[row, 1]].shape
+            piece = {"piece": int(other.tree[1][leaf])} if isinstance(other, Mesh | Cloud) else {}
+            found.append({"clearance": row, "body": hold.balls[ball, :3].tolist(), **piece})
+        return found
+
+    @cached_property
+    def _limits(self) -> Array:
+        robot = self._robot
+        whole = (robot.periodic == 1) & (robot.upper - robot.lower > 2 * _WHOLE_TURN)
+        limits = np.where(whole, -_WHOLE_TURN, robot.lower), np.where(whole, _WHOLE_TURN, robot.upper)
+        return np.vstack([np.column_stack(limits), [0.0, 0.0]])
+
+    @cached_property
+    def _carriers(self) -> Array:
+        """The directions of the joints that carry the base."""
+        return self._robot.moving_frames(np.zeros(self._robot.joint_count))[1 : 1 + self._carrying, :3, 2]
+
+    @cached_property
+    def _from_base(self) -> Hold:
+        robot, count = self._robot, min(self._carrying + _DEEPEST, len(self._robot.frames) - 1)
+        rates = np.column_stack([robot.axes.turns, robot.axes.slides])[:count]
+        still = np.tile(np.eye(4), (count, 1, 1))
+        return self._hold(
+            "base", robot.frames[:count], robot.axes.joints[:count], rates, np.arange(count) + 1, still
+        )
+
+    @cached_property
+    def _from_target(self) -> Hold:
+        """The roll, and then each joint undone. What depends on the target is left for that to fill in."""
+        robot, last = self._robot, len(self._robot.frames) - 1
+        axes = np.arange(last)[::-1][:_DEEPEST]
+        backs = np.array([np.eye(4), *map(transforms.inverse, robot.frames[axes])])
+        rates = np.vstack([[1.0, 0.0], -np.column_stack([robot.axes.turns, robot.axes.slides])[axes]])
+        variables = np.append(robot.joint_count, robot.axes.joints[axes])
+        return self._hold("target", np.roll(backs, 1, axis=0), variables, rates, np.append(last, axes), backs)
+
+    def _hold(
+        self, side: str, links: Array, variables: Any, rates: Array, frames: Any, offsets: Array
+    ) -> Hold:
+        shapes, rows, following = self._shapes.shapes, self._rows[side], self._robot.frames
+        used = set(self._shapes.pairs[rows, 0].tolist())
+        balls = [
+            _inside(own, following[own.joints]) if k in used else np.empty((0, 4))
+            for k, own in enumerate(shapes)
+        ]
+        arrays = links[:, :3], variables, rates, frames, offsets[:, :3], rows, np.concatenate(balls)
+        return Hold._make([*(np.array(own, order="C") for own in arrays), np.cumsum([0, *map(len, balls)])])
+
+
+def _inside(shape: Placed, next_frame: Array) -> Array:
+    """Balls of many sizes all over a shape, the largest first. Those on its link's two axes hardly move."""
+    solid, points, layers, _ = shape.outline
+    center, rng = solid[solids.CENTER : solids.HALF], np.random.default_rng(0)
+    if not shape.radius:
+        return np.array([[*center, 0.0]])
+    directions, centers = rng.normal(size=(_DIRECTIONS, 3)), []
+    for start, stop, depth in layers[1:].tolist():
+        if stop > start:
+            own = points[int(start) : int(stop)]
+            tips = own[(directions @ own.T).argmax(axis=1)]
+        else:
+            flat = directions * [1, 1, 0]
+            corners = np.sign(directions) * np.maximum(solid[solids.HALF : solids.DISC] - depth, 0.0)
+            corners += flat / lengths(flat)[:, None] * max(solid[solids.DISC] - depth, 0.0)
+            tips = center + corners @ solid[: solids.CENTER].reshape(3, 3)
+        centers += [tips, tips + rng.uniform(size=(len(tips), 1)) * (np.roll(tips, 1, axis=0) - tips)]
+    for frame in (np.eye(4), next_frame):
+        origin, axis = frame[:3, 3], frame[:3, 2]
+        centers.append(
+            origin + np.outer((center - origin) @ axis + shape.radius * np.linspace(-1, 1, 41), axis)
+        )
+    distinct = np.unique(np.vstack(centers), axis=0)
+    depths = np.array([shape.depth(point) for point in map(tuple, distinct.tolist())])
+    order = np.argsort(-depths, kind="stable")[: np.count_nonzero(depths > 1e-6)]
+    return np.column_stack([distinct, depths - solid[solids.BALL]])[order]

@@ -1,0 +1,137 @@
+"""Solutions that keep away from limits and obstacles, for many targets at once. They need no trust.
+
+The optimum of a cost is the worst middle for a cell, as it is pressed against something. So this is Newton's
+method on the equations, while logarithmic barriers push the arm along whatever freedom those leave.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ik7core.model.arrays import Array
+from ik7core.search.regions.enclosure import rounded_up
+from ik7core.search.regions.linkage import Linkage, lengths
+from ik7core.search.regions.sweeping import Sweeper
+
+EXACT, ROUGH = 1e-13, 1e-6
+"""Errors, in radians and units of the arm's length, at which to stop."""
+
+_MAX_STEPS = 40
+_PATIENCE = 4
+"""So many steps that gain little end a search."""
+_LONGEST_STEP = 0.7
+_STIFFNESS = 2.0
+_STEADY_ROLL = 0.1
+
+
+class Settled(NamedTuple):
+    """For each start."""
+
+    x: Array
+    solved: NDArray[np.bool_]
+    miss: Array
+    """The least sum of the error and the overlap that was seen, in units of the arm's length."""
+    gap: Array
+    """How far the nearest pair is beyond its margin, in metres, up to the barriers' range."""
+    blocked: NDArray[np.bool_]
+    """Whether it came near the target with an overlap."""
+
+
+def settle(
+    linkage: Linkage, sweeper: Sweeper | None, starts: Array, targets: Array, pushes: int, accuracy: float
+) -> Settled:
+    """The given variables stay as they are. The barriers push for so many steps, and at an overlap."""
+    x, own, count, rows = starts.copy(), linkage.own, len(starts), linkage.rows
+    solved, misses, gaps = np.zeros(count, bool), np.full(count, np.inf), np.full(count, np.inf)
+    active, idle, blocked = np.arange(count), np.zeros(count, int), np.zeros(count, bool)
+    weights, drives, n = (
+        np.array([1 / linkage.length] * 3 + [1.0] * 3)[:rows],
+        linkage.drives[:, own],
+        len(own),
+    )
+    accuracy *= 1 + np.abs(targets[:, :3, 3]).max(initial=0.0) / linkage.length
+    for step in range(_MAX_STEPS):
+        poses = linkage.poses(x[active])
+        errors = linkage.errors(poses, targets[active]) * weights
+        size = lengths(errors)
+        stiffness, forces = _barriers(linkage, x[active])
+        if sweeper:
+            gaps[active], more, pressure = sweeper.barriers(linkage, poses, accuracy < 1e-9)
+            stiffness, forces = stiffness + more, forces + pressure
+        overlaps = gaps[active] <= 0
+        blocked[active] |= overlaps & (size < 1e-2)
+        miss = size + np.maximum(-gaps[active], 0.0) / linkage.length
+        idle[active] = np.where((miss < 0.9 * misses[active]) | (step <= pushes + 1), 0, idle[active] + 1)
+        misses[active] = np.minimum(miss, misses[active]) if step > pushes + 1 else miss
+        # A robot whose file is rounded may come near a target that it cannot meet to the last digit.
+        near = (size < accuracy) | ((size < 1e-10) & (idle[active] > 0))
+        solved[active] = near & ~overlaps & (step >= pushes)
+        going = ~solved[active] & (idle[active] < _PATIENCE + 2 * overlaps)
+        if step == _MAX_STEPS - 1 or not (active := active[going]).size:
+            break
+        system = np.zeros((len(active), n + rows, n + rows))
+        system[:, :n, :n] = stiffness[going][:, own[:, None], own]
+        system[:, n:, :n] = (linkage.velocities(poses[going]) * weights).transpose(0, 2, 1) @ drives
+        system[:, :n, n:] = system[:, n:, :n].transpose(0, 2, 1)
+        system[:, n:, n:] = -(0.01 * size[going] ** 2 + 1e-14)[:, None, None] * np.eye(rows)
+        pushing = (overlaps[going] | (step < pushes))[:, None]
+        wanted = np.hstack([forces[going][:, own] * pushing, -errors[going]])
+        change = np.linalg.solve(system, wanted[..., None])[:, :n, 0]
+        longest = np.abs(change / linkage.units[own]).max(axis=1, initial=_LONGEST_STEP, keepdims=True)
+        x[active[:, None], own] += change * (_LONGEST_STEP / longest)
+        x[active] = _within_limits(linkage, x[active])
+    return Settled(x, solved, misses, gaps, blocked)
+
+
+def mobility_of(linkage: Linkage, x: Array, steady: bool) -> Array:
+    """How freely each variable should move: less near a limit. With `steady`, the tool hardly rolls."""
+    mobility = np.zeros_like(x)
+    mobility[:, linkage.own] = np.einsum("nii->ni", _barriers(linkage, x)[0])[:, linkage.own] ** -0.5
+    mobility[:, linkage.free_roll] *= _STEADY_ROLL if steady else 1.0
+    return rounded_up(mobility)
+
+
+def agility(linkage: Linkage, found: Settled) -> Array:
+    """A guess at how large a cell each solution will serve, in radians. It is negative for a failure."""
+    jacobian = linkage.velocities(linkage.poses(found.x)).transpose(0, 2, 1) @ linkage.drives
+    jacobian[:, :3] /= linkage.length
+    values = np.linalg.svd(jacobian * mobility_of(linkage, found.x, False)[:, None], compute_uv=False)
+    least = np.where(values > 1e-10, values, 1.0).min(axis=1)
+    margins = np.minimum(found.x - linkage.lower, linkage.upper - found.x) / linkage.units
+    shares = margins[:, linkage.own] / np.minimum(_ranges(linkage) / linkage.units, 1.0)[linkage.own]
+    room = np.minimum(shares.min(axis=1, initial=1.0), 4 * found.gap / linkage.length)
+    return np.where(found.solved, 1 / (1 / least + 1 / np.maximum(room, 1e-9)), -found.miss)
+
+
+def _ranges(linkage: Linkage) -> Array:
+    """How near to a limit its barrier starts to push."""
+    ranges: Array = np.minimum(linkage.units, (linkage.upper - linkage.lower) / 2 + 1e-100)
+    return ranges
+
+
+def _barriers(linkage: Linkage, x: Array) -> tuple[Array, Array]:
+    """The second derivatives of the limits' barriers, with a spring on each variable, and their forces."""
+    ranges = _ranges(linkage)
+    below, above = (1 / np.maximum(room, 0.003 * ranges) for room in (x - linkage.lower, linkage.upper - x))
+    forces = np.maximum(below - 1 / ranges, 0.0) - np.maximum(above - 1 / ranges, 0.0)
+    stiffness = (_STIFFNESS / linkage.units**2 + below**2 + above**2)[..., None] * np.eye(x.shape[1])
+    for members, radius, _ in linkage.balls:
+        own = x[:, members] / radius
+        steep = 1 / np.maximum(radius * (1 - lengths(own)), 0.003 * radius)[:, None]
+        forces[:, members] -= own * steep
+        stiffness[:, members[:, None], members] += (own * steep)[..., None] * (own * steep)[:, None]
+    return stiffness, forces
+
+
+def _within_limits(linkage: Linkage, x: Array) -> Array:
+    """An angle that has a whole turn to spare goes round, rather than up against a limit."""
+    own, (lower, upper) = linkage.own, (linkage.lower, linkage.upper)
+    wide = own[((upper - lower > 2 * np.pi) & (np.abs(linkage.turns) @ linkage.drives > 0))[own]]
+    middle = np.clip(0.0, lower[wide] + np.pi, upper[wide] - np.pi)
+    x[:, wide] -= 2 * np.pi * np.rint((x[:, wide] - middle) / (2 * np.pi))
+    x[:, own] = np.clip(x[:, own], lower[own], upper[own])
+    for members, radius, are_angles in linkage.balls:
+        allowed = radius / np.sqrt(1 + are_angles * radius / 5)
+        x[:, members] *= allowed / np.maximum(lengths(x[:, members]), allowed)[:, None]
+    return x

@@ -1,0 +1,167 @@
+"""The question about one region, and the three things that can be asked of its cells, many at a time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from ik7core.model.arrays import Array
+from ik7core.model.problem import DEFAULT_LEVER, Problem, Settings
+from ik7core.model.scene.true_shapes import TrueShapes
+from ik7core.search.local import spread_starts
+from ik7core.search.plan import Plan
+from ik7core.search.regions.enclosure import enclose
+from ik7core.search.regions.linkage import ROLL, Linkage
+from ik7core.search.regions.refuting import Refuter
+from ik7core.search.regions.settling import EXACT, ROUGH, Settled, agility, mobility_of, settle
+from ik7core.search.regions.sweeping import Sweeper
+
+Point = tuple[float, ...]
+"""The coordinates that are free in the region."""
+
+_STARTS = 12
+_AT_ONCE = 512
+"""So many rows keep the arrays in the processor's cache."""
+
+
+class Witness(NamedTuple):
+    """The proof that a target has a solution for every point of a box."""
+
+    lower: Point
+    upper: Point
+    values: Array
+    """The linkage's variables at a solution for the middle. The robot's joints come first."""
+    mobility: Array
+    room: Array
+    planes: Array
+
+
+class Found(NamedTuple):
+    x: Array
+    solved: bool
+    miss: float
+    blocked: bool
+    """Whether it meets the target, or nearly so, and overlaps something."""
+
+
+class Trial(NamedTuple):
+    witness: Witness | None
+    strain: float
+    blame: Array
+
+
+class Survey:
+    """One problem for each target. They share a robot and a scene of true shapes, if any.
+
+    Of x, y, z and an angle, the coordinates `free` vary. If `carried` they are the robot's first joints, and
+    else they shift and roll the target.
+    """
+
+    def __init__(
+        self,
+        problems: Sequence[Problem],
+        free: Sequence[int],
+        carried: bool,
+        settings: Settings,
+        plan_for: Callable[[Problem], Plan],
+    ) -> None:
+        self._problems, self._free = problems, list(free)
+        self.levers = np.array([DEFAULT_LEVER if i == ROLL else 1.0 for i in free])
+        """For each free coordinate, the length that a unit of it counts as."""
+        self._targets = np.array([problem.target.matrix for problem in problems])
+        robot, given = problems[0].robot, (len(free), ()) if carried else (0, free)
+        forms = dict.fromkeys(problem.target.form for problem in problems)
+        linkages = {form: Linkage.of(robot, form, *given) for form in forms}
+        self._linkages = [linkages[problem.target.form] for problem in problems]
+        shapes = cast(TrueShapes, problems[0].clearances)
+        self._sweeper = Sweeper(shapes, shapes.skin) if shapes else None
+        self.refuter = Refuter(problems, self._free, carried, settings, plan_for)
+
+    def solve(
+        self, tasks: Sequence[tuple[int, Point, Array | None]], exact: bool, afresh: bool = False
+    ) -> list[Found]:
+        """For each target and point a local solve from its seed. Without one, or `afresh`, many."""
+        found: dict[int, Found] = {}
+        for linkage, numbers in self._batches(tasks):
+            n, box = self._problems[0].robot.joint_count, self._problems[0].box
+            spread = np.zeros((_STARTS, len(linkage.lower)))
+            seeds = [(number, tasks[number][2]) for number in numbers if tasks[number][2] is not None]
+            cold = [number for number in numbers if afresh or tasks[number][2] is None]
+            owners, starts = [number for number, _ in seeds], [seed for _, seed in seeds]
+            if cold:
+                spread[:, :n] = spread_starts(self._problems[0].reuse, box, 0, _STARTS)
+                spread[:, linkage.free_roll] = np.linspace(-3, 3, _STARTS)[:, None]
+                tried = np.repeat(cold, _STARTS).tolist()
+                rough = self._settle(linkage, None, tasks, tried, np.tile(spread, (len(cold), 1)), 4, 1e-3)
+                # One that misses is kept too, so that each task has an answer.
+                kept = rough.solved.reshape(len(cold), -1).copy()
+                kept[np.arange(len(cold)), rough.miss.reshape(kept.shape).argmin(axis=1)] = True
+                owners, starts = (
+                    owners + np.compress(kept.ravel(), tried).tolist(),
+                    [*starts, *rough.x[kept.ravel()]],
+                )
+            pushes, accuracy = (4 if cold else 2, EXACT) if exact else (0, ROUGH)
+            ends = self._settle(linkage, self._sweeper, tasks, owners, np.array(starts), pushes, accuracy)
+            for row in np.argsort(agility(linkage, ends)).tolist() if cold else range(len(owners)):
+                found[owners[row]] = Found(
+                    ends.x[row], bool(ends.solved[row]), float(ends.miss[row]), bool(ends.blocked[row])
+                )
+        return [found[number] for number in range(len(tasks))]
+
+    def _settle(
+        self,
+        linkage: Linkage,
+        sweeper: Sweeper | None,
+        tasks: Sequence[Any],
+        owners: list[int],
+        x: Array,
+        *how: Any,
+    ) -> Settled:
+        x[:, linkage.given] = [tasks[number][1] for number in owners]
+        return settle(linkage, sweeper, x, self._targets[[tasks[number][0] for number in owners]], *how)
+
+    def prove(self, tasks: Sequence[tuple[int, Point, Point, Array]]) -> list[Trial]:
+        """For each target and box, from a solution at its middle."""
+        trials: dict[int, Trial] = {}
+        for linkage, numbers in self._batches(tasks):
+            lower, upper, x = (np.array([tasks[number][i] for number in numbers]) for i in (1, 2, 3))
+            poses, mobility = linkage.poses(x), mobility_of(linkage, x, steady=bool(self._sweeper))
+            proven, room, moves, blame, strain = enclose(linkage, x, poses, (upper - lower) / 2, mobility)
+            planes, rows, k = [np.empty((0, 4))] * len(x), np.flatnonzero(proven), len(self._free)
+            if self._sweeper and len(rows):
+                proven[rows], listed, shares = self._sweeper.sweep(
+                    linkage, poses[rows], moves[rows], linkage.rows == 6
+                )
+                # What is not linear in a coordinate shrinks twice as fast as the cell does.
+                shares = shares[:, :k] + blame[rows] * (2 * shares[:, k:].sum(axis=1, keepdims=True) + 1e-12)
+                blame[rows], strain[rows] = (
+                    shares / (shares.sum(axis=1, keepdims=True) + 1e-300),
+                    strain[rows] + 1,
+                )
+                for row, own in zip(rows.tolist(), listed, strict=True):
+                    planes[row] = own
+            for row, number in enumerate(numbers):
+                box = tasks[number][1:3]
+                witness = (
+                    Witness(*box, x[row], mobility[row], room[row], planes[row]) if proven[row] else None
+                )
+                trials[number] = Trial(witness, float(strain[row]), blame[row])
+        return [trials[number] for number in range(len(tasks))]
+
+    def _batches(self, tasks: Sequence[Any]) -> Iterator[tuple[Linkage, list[int]]]:
+        by_linkage = defaultdict[Linkage, list[int]](list)
+        for number, task in enumerate(tasks):
+            by_linkage[self._linkages[task[0]]].append(number)
+        for linkage, numbers in by_linkage.items():
+            for start in range(0, len(numbers), _AT_ONCE):
+                yield linkage, numbers[start : start + _AT_ONCE]
+
+    def seed_from(self, target: int, q: Array) -> Array:
+        """The variables for some joint values, to start a local solve from."""
+        linkage, problem = self._linkages[target], self._problems[target]
+        seed, n = np.zeros(len(linkage.lower)), problem.robot.joint_count
+        seed[:n] = q[:n]
+        if len(linkage.free_roll):
+            seed[linkage.free_roll] = problem.target.free_angles(problem.robot.forward(q[:n]))
+        return seed
