@@ -1,9 +1,7 @@
 """The paper's map of the iiwa's workspace, and how `ik7 workspace` scales with workers and poses."""
 
 import csv
-import io
 import json
-import shutil
 import statistics
 import subprocess
 import sys
@@ -17,7 +15,6 @@ from typing import Any
 import psutil
 from harness import duration, positive, progress, publish, share, start, table
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
 BOX = "-0.8,0.8,-0.8,0.8,0,1"
 IK7 = (sys.executable, "-m", "ik7core")
 
@@ -96,42 +93,14 @@ def scaling(one: Run, two: Run, large: Run, quick: Run) -> str:
     )
 
 
-def draw(output: Path, picture: Path) -> None:
-    """The report's map and one pose of the arm, above the slices of the share that is reachable."""
-    from PIL import Image
-    from playwright.sync_api import sync_playwright
-
-    subprocess.run([*IK7, "report", str(output)], check=True, stdout=subprocess.DEVNULL)
-    flags = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-        page = browser.new_page(offline=True, viewport={"width": 1300, "height": 1200})
-        page.goto(output.resolve().with_suffix(".html").as_uri())
-        page.wait_for_selector("body[data-ready]", timeout=120_000)
-        page.fill("#row", "2")
-        page.press("#row", "Enter")
-        page.locator("#row").blur()
-        page.add_style_tag(content="#slicing > :is(h2, p, .controls) { display: none }")
-        top, bottom = (page.locator(name).bounding_box() for name in ("#explorer", "#share"))
-        assert top
-        assert bottom
-        top["height"] = bottom["y"] + bottom["height"] - top["y"]
-        shot = Image.open(io.BytesIO(page.screenshot(clip=top, full_page=True)))
-    shot.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
-
-
 def main() -> None:
     parser = start(__doc__, 10_000)
     parser.add_argument(
         "--large", type=positive, default=50_000, help="in the long run (default: %(default)s)"
     )
-    parser.add_argument("--picture", action="store_true", help="only redraw docs/images/workspace.png")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if options.picture:
-            draw(measure(options.count, 2, folder, options.seed).output, DOCS / "images" / "workspace.png")
-            return
         # Compile all that the timed runs need.
         measure(min(options.count, 2000), 2, folder, options.seed)
         one, two = (measure(options.count, jobs, folder, options.seed) for jobs in (1, 2))

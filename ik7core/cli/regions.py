@@ -17,11 +17,13 @@ from ik7core.cli.options import PartOptions, RobotOptions
 from ik7core.cli.output import print_json, say, stdout_reserved, tell
 from ik7core.cli.scene_options import SceneOptions
 from ik7core.cli.summarising import progress_bar
+from ik7core.cli.view import write_page
 from ik7core.formats.output_files import check_outputs, write_atomically
 from ik7core.model.arrays import Array
 from ik7core.model.cells import Cells
 from ik7core.model.robot import Robot
 from ik7core.studies.regions.answers import RegionAnswer
+from ik7core.views.drawing.page import check_page
 
 Answer = TypeVar("Answer", bound=RegionAnswer)
 
@@ -37,6 +39,7 @@ class RegionOptions:
     resolution: str | None = flag("L", "How thin the border is. By default 1 cm for a box, 2 cm for a floor.")
     time_limit: float | None = flag("SECONDS", "Then what is proven so far is returned. By default 120.")
     certificate: Path | None = flag("FILE", "Write the proof, for `ik7 verify`.")
+    view: Path | None = flag("FILE.html", "Draw the cells in 3D, in one offline page.")
     output: Path | None = output_flag("CELLS.csv", "Write each cell with its status, in metres and radians.")
     chain: RobotOptions
     obstacles: SceneOptions
@@ -47,8 +50,10 @@ class RegionOptions:
 
     def load(self, *inputs: Path) -> Robot:
         """It refuses, before any work, a file that cannot be written."""
-        files = {"--certificate": self.certificate, "--output": self.output}
+        files = {"--certificate": self.certificate, "--output": self.output, "--view": self.view}
         check_outputs(files, (self.chain.robot, *self.obstacles.inputs, *inputs))
+        if self.view:
+            check_page(self.view)
         with stdout_reserved():
             return self.chain.load()
 
@@ -102,6 +107,8 @@ class RegionOptions:
             tell(f"The certificate is in {self.certificate}.")
         elif self.certificate:
             tell("No certificate was written: the answer is not independently checkable.")
+        if self.view:
+            write_page(answer, self.view, self.chain)
         raise typer.Exit(_EXIT_CODES[answer.status])
 
 

@@ -16,6 +16,7 @@ from ik7core.cli.interrupts import answering
 from ik7core.cli.options import PartOptions, RobotOptions, SearchOptions, TaskOptions
 from ik7core.cli.output import EXIT_CODES, print_json, stdout_reserved, tell
 from ik7core.cli.several import SeveralOptions
+from ik7core.cli.view import write_page
 from ik7core.errors import IK7Warning, InputError
 from ik7core.formats.output_files import check_outputs, write_atomically
 from ik7core.model.problem import Problem, Settings
@@ -100,17 +101,7 @@ def solve(
     if files.certificate:
         _write_certificate(answer, files.certificate)
     if files.view:
-        from ik7core.views.viewer.page import view
-
-        with stdout_reserved():
-            view(
-                answer,
-                files.view,
-                urdf=chain.robot,
-                package_path=chain.package_path or (),
-                kinematics=chain.reader,
-            )
-        tell(f"The view is in {files.view}.")
+        write_page(answer, files.view, chain)
     raise Exit(EXIT_CODES[answer.status])
 
 

@@ -1,11 +1,13 @@
 """`ik7 view`."""
 
 from pathlib import Path
+from typing import Any
 
 import typer
 
 from ik7core.cli.flags import PACKAGE_PATH, argument, flag, output_flag
-from ik7core.cli.output import say, tell
+from ik7core.cli.options import RobotOptions
+from ik7core.cli.output import say, stdout_reserved, tell
 from ik7core.cli.verify import NOT_VALID
 
 
@@ -32,3 +34,12 @@ def view(
     if exhibit.refuted:
         tell(f"The certificate is NOT VALID, and the page says so. `ik7 verify {file}` gives the reason.")
         raise typer.Exit(NOT_VALID)
+
+
+def write_page(answer: Any, page: Path, chain: RobotOptions) -> None:
+    """What another command's `--view` does, with the meshes of the robot that it has loaded."""
+    from ik7core.views.viewer.page import view
+
+    with stdout_reserved():
+        view(answer, page, urdf=chain.robot, package_path=chain.package_path or (), kinematics=chain.reader)
+    tell(f"The view is in {page}.")

@@ -25,7 +25,7 @@ from ik7core.model.target import Position, Target
 from ik7core.proofs.stored_problem import restore_setup
 from ik7core.studies.batch.rows import STATUSES
 from ik7core.studies.batch.settings_file import read_settings, settings_path
-from ik7core.views.drawing.poses import ShownPose
+from ik7core.views.drawing.poses import MOTION_CODES, ShownPose
 
 Column: TypeAlias = NDArray[np.float32]
 
@@ -36,6 +36,7 @@ MEASURES = {
     "miss": "Miss [m]",
     "step": "Step of a joint",
     "clearance": "Clearance [m]",
+    "deviation": "Deviation of a move [m]",
     "position_error": "Position error [m]",
     "rotation_error": "Rotation error [rad]",
     "seconds": "Time for a pose [s]",
@@ -47,9 +48,15 @@ MEASURES = {
     "confirm_seconds": "Time to confirm the equations [s]",
 }
 """The columns of numbers, with their labels."""
-OF_A_POSE = ("cost", "manipulability", "miss", "step", "clearance")
+OF_A_POSE = ("cost", "manipulability", "miss", "step", "clearance", "deviation")
 """Those that are shown beside a pose."""
-_ONLY_WITH = {"miss": "lever", "step": "path", "jump": "path"}
+_ONLY_WITH = {
+    "miss": "lever",
+    "step": "path",
+    "jump": "path",
+    "motion": "check_motion",
+    "deviation": "check_motion",
+}
 _LONGEST_MESSAGE = 1000
 
 
@@ -76,6 +83,8 @@ class Results:
     jumps: NDArray[np.bool_]
     positions: Column
     measures: Mapping[str, Column]
+    motions: NDArray[np.uint8]
+    """Indices into `MOTION_CODES`."""
 
     @property
     def joint_columns(self) -> list[str]:
@@ -90,8 +99,10 @@ class Results:
         return np.isin(self.status, [STATUSES.index(status) for status in statuses])
 
     def sample(self, limit: int) -> Indices:
-        """All rows, or a seeded sample in which the undecided, the failed and the jumps come first."""
-        ordinary = self.having("optimal", "infeasible") & ~self.jumps
+        """All rows, or a seeded sample in which the undecided, the failed and the bad moves come first."""
+        ordinary = (
+            self.having("optimal", "infeasible") & ~self.jumps & (self.motions <= MOTION_CODES.index("free"))
+        )
         return np.sort(np.argsort(np.random.default_rng(0).random(len(self.status)) + ordinary)[:limit])
 
     def poses(self, rows: Indices) -> list[ShownPose]:
@@ -112,6 +123,7 @@ class Results:
             message=named.get("message", "")[:_LONGEST_MESSAGE],
             contacts=named.get("contacts", "")[:_LONGEST_MESSAGE],
             jumps=bool(self.jumps[index]),
+            motion=MOTION_CODES[self.motions[index]],
         )
 
 
@@ -132,11 +144,12 @@ def read_results(path: Path) -> Results:
     if run:
         foreign += ["cost"] * (run.objective == "any") + ["clearance"] * (not run.problem.clearances)
     names = ["" if name in foreign else name for name in table.header]
-    statuses, jumps, values = array("B"), array("B"), array("f")
+    statuses, jumps, motions, values = array("B"), array("B"), array("B"), array("f")
     for cells in _whole_rows(table):
         named = dict(zip(names, cells, strict=False))
         statuses.append(STATUSES.index(named["status"]))
         jumps.append(bool(named.get("jump")))
+        motions.append(MOTION_CODES.index(word) if (word := named.get("motion")) in MOTION_CODES else 0)
         values.extend(_position(columns, cells))
         values.extend([_number(named.get(name, ""), columns.decimal_mark) for name in MEASURES])
     if not statuses:
@@ -144,8 +157,8 @@ def read_results(path: Path) -> Results:
     matrix = np.frombuffer(values, np.float32).reshape(len(statuses), -1)
     matrix[~(np.abs(matrix) <= LARGEST_NUMBER)] = np.nan
     measures = {name: matrix[:, index] for index, name in enumerate(MEASURES, len(POSITION))}
-    status = np.frombuffer(statuses, np.uint8)
-    return Results(table, columns, run, status, np.frombuffer(jumps, bool), matrix[:, :3], measures)
+    status, codes = np.frombuffer(statuses, np.uint8), np.frombuffer(motions, np.uint8)
+    return Results(table, columns, run, status, np.frombuffer(jumps, bool), matrix[:, :3], measures, codes)
 
 
 def _whole_rows(table: Table) -> Iterator[list[str]]:

@@ -193,6 +193,42 @@ def test_two_hands_are_each_at_their_target_with_their_meshes(show, tmp_path):
     assert all(np.linalg.norm(corners - hand, axis=1).min() < 0.04 for hand in hands.values())
 
 
+def test_a_region_s_cells_are_drawn_where_they_are_proven(show, tmp_path):
+    answer = ik7.cover(
+        robot_named("scara.urdf"),
+        ik7.Position([0.55, 0, 0.1]).across((0.1, 0.1, 0.02)),
+        resolution=0.05,
+        jobs=1,
+    )
+    page = show(saved(answer.certificate, tmp_path), "view")
+    assert page.inner_text("#verdict").startswith("Not covered: proven")
+    for status in ("reachable", "unreachable"):
+        middles = drawn(page, status).reshape(-1, 8, 3).mean(axis=1)
+        assert {answer.status_at(middle) for middle in middles} == {status}
+    assert page.inner_text("#shares tr").split() == ["■reachable", f"{answer.reachable:.1%}"]
+    cut = page.locator("#cuts figure").nth(2)
+    assert cut.inner_text().startswith("z = 0.1 m")
+    row = pixels_of(page, "#cuts figure >> nth=2")[100]
+    blue, red = (np.flatnonzero((row == colour).all(axis=1)) for colour in (OPTIMAL_COLOUR, FAILED_COLOUR))
+    assert blue.max() < red.min()
+    page.fill("#top", "50")
+    assert drawn(page, "reachable")[:, 2].max() == pytest.approx(0.1, abs=1e-3)
+
+
+def test_a_floor_shows_which_target_fails_where_and_the_arm_at_its_best_place(show, tmp_path):
+    robot, targets = robot_named("scara.urdf"), [[0.4, 0, 0.1], [-0.4, 0, 0.1]]
+    answer = ik7.place(robot, targets, (-1, 1, -0.2, 0.6), resolution=0.1, jobs=1)
+    page = show(saved(answer.certificate, tmp_path), "view")
+    np.testing.assert_allclose(page.evaluate("[...stage.base()]")[:2], answer.best[:2], atol=1e-6)
+    for number, target in enumerate(targets, 1):
+        places = drawn(page, f"target {number} fails").reshape(-1, 8, 3).mean(axis=1) * [1, 1, 0]
+        assert {ik7.solve(robot, target - place).status for place in places} == {"infeasible"}
+        page.fill("#slider", str(number - 1))
+        np.testing.assert_allclose(drawn(page, "tip's axes")[0], target, atol=1e-5)
+    ring = np.linalg.norm(drawn(page, "margin")[:, :2] - answer.best[:2], axis=1)
+    np.testing.assert_allclose(ring, answer.margin, atol=1e-6)
+
+
 def test_a_path_has_a_slider_and_its_joints_are_plotted(show, tmp_path):
     waypoints = [[0.4, 0.1, 0.2], [0.4, 0.12, 0.15], [2, 0, 0.1], [0.4, 0.14, 0.1]]
     np.savetxt(tmp_path / "in.csv", waypoints, delimiter=",", header="x,y,z", comments="")

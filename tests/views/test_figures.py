@@ -12,7 +12,7 @@ def made_up(positions, statuses, **measures):
     count = len(statuses)
     columns = {name: np.float32(measures.get(name, np.full(count, np.nan))) for name in MEASURES}
     codes = np.array([STATUSES.index(status) for status in statuses], np.uint8)
-    return Results(None, None, None, codes, np.zeros(count, bool), np.float32(positions), columns)
+    return Results(None, None, None, codes, np.zeros(count, bool), np.float32(positions), columns, 0 * codes)
 
 
 def test_slices_of_a_lattice_have_a_cell_for_each_target():
@@ -58,10 +58,10 @@ def test_histograms_count_every_value():
 
 def test_a_sampled_map_keeps_the_undecided_and_the_jumps():
     results = made_up(np.zeros((1000, 3)), ["optimal"] * 998 + ["unknown", "error"])
-    results.jumps[5] = True
+    results.jumps[5], results.motions[6], results.motions[7:] = True, 2, 1
     rows = results.sample(10)
     assert len(set(rows)) == 10
-    assert {5, 998, 999} <= set(rows)
+    assert {5, 6, 998, 999} <= set(rows)
 
 
 @pytest.mark.slow

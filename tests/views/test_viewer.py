@@ -1,6 +1,5 @@
 """What the viewer's page holds, read without a browser."""
 
-import base64
 import json
 import pickle
 import re
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pages import data_of, unpacked
 from support import DATA, robot_named
 
 import ik7core as ik7
@@ -21,17 +21,6 @@ from ik7core.views.drawing import meshes
 
 RELEASED = Path(__file__).parents[1] / "released" / "files"
 DOWN = ik7.Pose.from_rpy([0.5, 0.1, 0.4], [np.pi, 0, 0])
-
-
-def data_of(page):
-    data = json.loads(re.search('type="application/json">(.*?)</script>', Path(page).read_text("utf-8"))[1])
-    count = len(unpacked(data["poses"]["row"]))
-    data |= {name: unpacked(column).reshape(count, -1) for name, column in data["poses"].items()}
-    return data | {name: unpacked(column) for name, column in data["targets"].items()}
-
-
-def unpacked(column):
-    return np.frombuffer(base64.b64decode(column["bytes"]), column["type"])
 
 
 @pytest.fixture

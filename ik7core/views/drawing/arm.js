@@ -2,6 +2,8 @@
 
 const [LINK_COLOURS, TOOL_COLOUR, SHELL_COLOUR] = [["#d5dbe3", "#aebccd"], "#2a9d8f", "#56b4e9"];
 const AXIS_COUNT = data.arm?.axes.length;
+// So many of the first axes carry the base over a floor, and are no part of the arm.
+const CARRIERS = data.arm?.carriers;
 
 // The base frame, each axis's frame after it has moved, and each tip's.
 function framesAt(values) {
@@ -36,14 +38,16 @@ function skeleton() {
   const [width, pieces] = [SIZE / 60, []];
   const add = (joints, colour, ...geometries) => pieces.push(...geometries.map((geometry) => ({ joints, colour, geometry })));
   axes.forEach(({ joint, slide }, index) => {
+    if (index < CARRIERS) return;
     const [frame, parent] = [matrixOf(frames[index]), parents[index]];
+    const isFirst = parent === CARRIERS + GROUND;
     const along = (value) => vector([0, 0, value]).applyMatrix4(frame);
     // The way across a cell to where the base stands is no link.
     const offset = vector([]).applyMatrix4(frame.clone().invert());
-    const isPlaced = parent === GROUND && (Math.hypot(offset.x, offset.y) > SIZE / 4 || offset.length() > SIZE / 2);
+    const isPlaced = isFirst && (Math.hypot(offset.x, offset.y) > SIZE / 4 || offset.length() > SIZE / 2);
     if (!isPlaced) add(parent, LINK_COLOURS[0], ...rodsTo(along(0), width));
     if (slide) add(parent, LINK_COLOURS[1], ...limits[joint].map((value) => rod(along(0), along(slide * value), width / 2)));
-    else if (parent === GROUND) add(parent, GREY, cylinder(2.6 * width, width / 4).translate(0, 0, Math.min(-2 * width, isPlaced ? 0 : offset.z)).applyMatrix4(frame));
+    else if (isFirst) add(parent, GREY, cylinder(2.6 * width, width / 4).translate(0, 0, Math.min(-2 * width, isPlaced ? 0 : offset.z)).applyMatrix4(frame));
     // A hub at the tip is small, so that it hides neither the tip nor the target.
     const rest = frames.slice(index + 1).reduce((sum, rows) => sum + originOf(matrixOf(rows)).length(), 0);
     const hub = rest < 2 * width ? 0.7 * width : 1.5 * width;
@@ -59,7 +63,7 @@ function armPieces() {
   const tinted = (colour) => `rgb(${colour.map((value) => Math.round(80 + 150 * Math.min(1, Math.max(0, value))))})`;
   const piece = (shape) => ({ ...shape, geometry: geometryOf(shape), colour: shape.colour ? tinted(shape.colour) : LINK_COLOURS[shape.joints % 2] });
   const pieces = [...parts, ...shapes.filter(({ role }) => role === "link")].map(piece);
-  const isBare = new Set(pieces.map(({ joints }) => joints)).size < AXIS_COUNT / 2;
+  const isBare = new Set(pieces.map(({ joints }) => joints)).size < (AXIS_COUNT - CARRIERS) / 2;
   if (isBare) pieces.push(...skeleton());
   const tool = { name: "tool", colour: TOOL_COLOUR };
   pieces.push(...shapes.filter(({ role }) => role === "tool").map((shape) => ({ ...piece(shape), ...tool })));
@@ -99,13 +103,14 @@ class ArmStage extends Stage {
     this.parts.arm.updateMatrixWorld(true);
   }
 
+  base = () => originOf(this.frames[CARRIERS + 1]);
   corners = () => this.pieces.flatMap((piece) => cornersOf(piece, Math.ceil(600 / this.pieces.length)));
 
   // Where the links are, from the tips to the base.
   spine() {
     const origins = this.frames.map(originOf);
-    const way = (parent, index) => [0.5, 1].map((share) => origins[parent || index + 1].clone().lerp(origins[index + 1], share));
-    return data.arm.parents.flatMap(way).reverse();
+    const way = (parent, index) => [0.5, 1].map((share) => origins[parent > CARRIERS ? parent : index + 1].clone().lerp(origins[index + 1], share));
+    return data.arm.parents.flatMap(way).slice(2 * CARRIERS).reverse();
   }
 
   // Returns a sentence if the arm that is drawn is not the pose's own.
@@ -116,7 +121,7 @@ class ArmStage extends Stage {
       Object.assign(piece, { material: piece.userData.looks[words ? 1 : 0], renderOrder: words ? GLASS : SOLID, castShadow: !words });
     }
     this.set("pose", targetMarks(pose, words ? null : this.frames), gapMarks(pose));
-    this.sights = [...aimsOf(pose), ...gapsOf(pose).map(({ ends }) => vector(ends[0])), ...this.spine()];
+    this.sights = [...aimsOf(pose), ...gapsOf(pose).map(({ ends }) => vector(ends[0])), ...this.spine(), ...this.fixedSights];
     this.light(this.corners());
     return words;
   }
@@ -125,9 +130,9 @@ class ArmStage extends Stage {
   ground(points) {
     const bounds = boundsOf(points);
     const near = bounds.clone().expandByScalar(SIZE);
-    const foot = this.pieces.filter(({ parent }) => parent === this.riders[0]).flatMap((piece) => cornersOf(piece, 500));
+    const foot = this.pieces.filter(({ parent }) => parent === this.riders[CARRIERS]).flatMap((piece) => cornersOf(piece, 500));
     const floors = OBSTACLES.filter(({ isPlane, frame }) => isPlane && frame[2][2] > 0.9999).map(({ frame }) => originOf(matrixOf(frame)));
-    bounds.min.z = boundsOf([originOf(this.frames[1]), ...foot, ...floors]).min.z;
+    bounds.min.z = boundsOf([this.base(), ...foot, ...floors]).min.z;
     for (const own of obstacleBounds(this)) bounds.union(own.intersect(near));
     if (!GROUND) this.set("grid", grid(bounds));
   }

@@ -15,11 +15,16 @@ from ik7core.views.drawing.poses import packed
 
 
 def arm_data(
-    robot: Robot, clearances: Clearances, parts: Sequence[dict[str, Any]] = (), links: Iterable[str] = ()
+    robot: Robot,
+    clearances: Clearances,
+    parts: Sequence[dict[str, Any]] = (),
+    links: Iterable[str] = (),
+    carriers: int = 0,
 ) -> dict[str, Any]:
     """`parts` are the looks of the links, as `link_parts` gives them, and "shapes" are what stays apart.
 
-    The "ends" are the frames of the `links` that have targets, where "" is the one tip of a chain.
+    The "ends" are the frames of the `links` that have targets, where "" is the one tip of a chain. So many
+    `carriers` come before the arm's own axes, by which alone `parts` count.
     """
     chains = [chain_to(robot, tip) for tip in robot.tips] if isinstance(robot, Tree) else [robot]
     ends = {"": chains[0], **{link: chain_to(robot, link) for link in sorted(set(links)) if link}}
@@ -45,7 +50,8 @@ def arm_data(
             link: {"joints": chain.passes[-1], "frame": chain.frames[-1].tolist()}
             for link, chain in ends.items()
         },
-        "parts": parts,
+        "carriers": carriers,
+        "parts": [{**part, "joints": part["joints"] + carriers} for part in parts],
         "shapes": [
             {"joints": own.joints, "role": _role(own, robot, drawn), **shape_data(own.shape)}
             for own in shapes

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from ik7core.views.drawing.poses import ShownPose
 MAX_MEASURED = 10_000
 """Of more poses, those come first that their results say are in contact."""
 _MAX_PAIRS = 8
+_MAX_MOVES = 200
+_SAMPLES = 65
 _FIRST_REACH = 0.01
 _STEP = 1e-7
 
@@ -29,10 +32,18 @@ def margin_words(clearances: Clearances) -> str:
 
 
 def gaps_data(robot: Robot, clearances: Clearances, poses: Sequence[ShownPose]) -> dict[int, Any]:
-    """By the number of a pose, its `gaps_at`."""
+    """By the number of a pose, its `gaps_at`, and overlaps at some samples of a colliding move to it."""
     order = sorted(enumerate(poses), key=lambda item: not item[1].contacts) if clearances else []
     known = [(number, pose.q) for number, pose in order if pose.q is not None][:MAX_MEASURED]
-    return {number: gaps_at(robot, clearances, np.asarray(q, np.float64)) for number, q in known}
+    gaps = {number: gaps_at(robot, clearances, np.asarray(q, np.float64)) for number, q in known}
+    solved = [(n, pose) for n, pose in enumerate(poses) if n in gaps and pose.status != "infeasible"]
+    moves = [(n, a.q, b.q) for (_, a), (n, b) in pairwise(solved) if b.motion == "collides" and b.target]
+    for number, start, end in moves[:_MAX_MOVES]:
+        way = np.linspace(np.asarray(start), np.asarray(end), _SAMPLES)
+        deepest = min(way, key=lambda q: float(clearances.distances(robot, q, 0.0).min()))
+        found = gaps_at(robot, clearances, deepest)
+        gaps[number] += [gap | {"kind": "collision"} for gap in found if gap["kind"] == "overlap"]
+    return gaps
 
 
 def gaps_at(robot: Robot, clearances: Clearances, q: Array) -> list[dict[str, Any]]:

@@ -24,6 +24,7 @@ _SHARED_SCRIPTS = (
     "targets.js",
     "joints.js",
     "slices.js",
+    "path.js",
 )
 
 

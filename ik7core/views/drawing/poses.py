@@ -13,6 +13,7 @@ from ik7core.model.target import Target
 from ik7core.model.transforms import quaternion_from_rotation
 from ik7core.studies.batch.rows import STATUSES
 
+MOTION_CODES = (None, "free", "collides", "unknown")
 _KINDS = ("position", "direction", "pose")
 
 
@@ -31,6 +32,8 @@ class ShownPose(NamedTuple):
     """Whether the step to `q` along a path is larger than was allowed."""
     goal: int | None = None
     """For a choice of goals, the number of the one that `q` is drawn for."""
+    motion: str | None = None
+    """What is proven of the move to `q` along a path, if that was checked."""
 
 
 class Leaf(NamedTuple):
@@ -77,6 +80,7 @@ def poses_data(poses: Sequence[ShownPose], joint_count: int, **measures: ArrayLi
             "status": packed([STATUSES.index(pose.status) for pose in poses], "u1"),
             "misses": packed([pose.misses for pose in poses], "u1"),
             "jumps": packed([pose.jumps for pose in poses], "u1"),
+            "motion": packed([MOTION_CODES.index(pose.motion) for pose in poses], "u1"),
             "message": packed([texts.setdefault(pose.message, len(texts)) for pose in poses], "u4"),
             "contacts": packed([texts.setdefault(pose.contacts, len(texts)) for pose in poses], "u4"),
             "q": packed(np.array([[math.nan] * joint_count if p.q is None else p.q for p in poses]), "f4"),

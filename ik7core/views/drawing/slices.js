@@ -3,8 +3,8 @@
 const PLOT_STYLE = { fontFamily: "inherit", fontSize: "11px", color: INK };
 
 // `order` has the axis that is cut, the one that points up and the one across; `spans` are of the last two.
-// `marks` are drawn under the obstacles of `stage`, where they cross the plane at `level`.
-function slice({ title, order: [cut, up, across], spans, level, stage, width, marks, color }) {
+// `marks` are drawn under the obstacles of `stage`, where they cross the plane at `level`, and `over` above them.
+function slice({ title, order: [cut, up, across], spans, level, stage, width, marks, over = [], color }) {
   // The margin shows walls that stand just outside.
   const margin = 0.06 * Math.max(...spans.map(([low, high]) => high - low)) || 0.01;
   const [y, x] = spans.map(([low, high]) => [low - margin, high + margin]);
@@ -23,6 +23,7 @@ function slice({ title, order: [cut, up, across], spans, level, stage, width, ma
       marks,
       Plot.line(section, { ...outline, stroke: "#fff", strokeWidth: 3 }),
       Plot.line(section, { ...outline, stroke: "#4a3f2c", strokeWidth: 1.4 }),
+      over,
     ],
   });
   return element("figure", {}, element("figcaption", {}, title), plot);

@@ -8,7 +8,7 @@ const columnOf = (frame, axis) => vector([]).setFromMatrixColumn(frame, axis);
 const UP = vector([0, 0, 1]);
 
 // The order of drawing. What is see-through comes after all that it may stand before.
-const [SOLID, GLASS, FADED, ON_TOP] = [0, 2, 5, 9];
+const [SOLID, GLASS, FADED, ON_TOP] = [0, 2, 6, 9];
 
 function named(object, name, colour, renderOrder = SOLID, glyph = "■") {
   Object.assign(object, { name, renderOrder });
@@ -70,6 +70,8 @@ function rod(from, to, radius) {
 
 const hairlines = (name, geometry, color, opacity = 1) =>
   named(new THREE.LineSegments(geometry, material(THREE.LineBasicMaterial, { color, opacity })), name, color, SOLID + 1);
+
+const piecesOf = (points) => points.slice(1).flatMap((point, index) => [points[index], point]);
 
 // `ends` has two points for each piece, and the width is in pixels.
 function lines(name, ends, color, linewidth, order = SOLID) {

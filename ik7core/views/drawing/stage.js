@@ -8,6 +8,7 @@ class Stage {
   // The obstacles' surfaces, and the points that they should not hide.
   walls = [];
   sights = [];
+  fixedSights = [];
 
   constructor(id) {
     [this.legend, this.labels, this.buttons] = ["legend", "labels", "views"].map((className) => element("div", { className }));

@@ -73,6 +73,7 @@ function targetMarks(pose, frames) {
 
 const GAPS = {
   overlap: { name: "not clear", colour: RED, glyph: "✖", size: 15 },
+  collision: { name: "collision on the move", colour: RED, glyph: "✖", size: 15 },
   contact: { name: "contact", colour: "#e66101", glyph: "●", size: 10 },
   nearest: { name: "nearest obstacle", colour: INK, glyph: "●", size: 6 },
 };
@@ -91,7 +92,7 @@ const gapMarks = (pose) =>
 function gapFacts(pose) {
   const [own, listed] = [gapsOf(pose), data.texts[poses.contacts[pose]]];
   if (!own.length) return listed ? [["In contact", listed]] : [];
-  return Object.entries({ overlap: "Not clear", contact: "In contact", nearest: "Nearest" }).flatMap(([kind, heading]) => {
+  return Object.entries({ overlap: "Not clear", collision: "On the move", contact: "In contact", nearest: "Nearest" }).flatMap(([kind, heading]) => {
     const words = own.filter((gap) => gap.kind === kind).map(({ name, distance }) => name + (distance > 0 ? `, ${millimetres(distance)} apart` : ""));
     return words.length ? [[heading, words.join("\n")]] : [];
   });
@@ -112,9 +113,10 @@ function targetFacts(pose) {
   return count ? [["Goals", counted(count) + drawn], ...rows] : rows;
 }
 
-// The views of an arm at work. `room` gives points that stay in the picture, beside the arm and its targets.
-function offerViews(stage, shownPose, room = () => []) {
-  const base = originOf(stage.frames[1]);
+// The views of an arm at work. The points of `room` stay in the picture, beside the arm and its targets.
+// `first` has views that come before the usual ones, and the grid reaches under the points of `under` too.
+function offerViews(stage, shownPose, { room = [], first = {}, under = [] } = {}) {
+  const base = stage.base();
   // A far target must not make the arm a speck.
   const reined = (aim) => boundsOf(stage.spine()).expandByScalar(SIZE / 2).clampPoint(aim, aim);
   const aims = () => aimsOf(shownPose()).map(reined);
@@ -126,15 +128,16 @@ function offerViews(stage, shownPose, room = () => []) {
     someOf(obstacles.filter((own) => own.intersectsBox(near)), 50).flatMap((own) =>
       cornersOfBox(own.min.distanceTo(own.max) < SIZE / 2 ? own : own.clone().intersect(near)),
     );
-  const work = () => [...stage.corners(), ...about(aims(), SIZE / 20), ...goals(), ...room(), ...beside(boundsOf(aims()).expandByScalar(SIZE / 6))];
+  const work = () => [...stage.corners(), ...about(aims(), SIZE / 20), ...goals(), ...room, ...beside(boundsOf(aims()).expandByScalar(SIZE / 6))];
   const everything = () => [...work(), ...cornersOfBox(obstacles.reduce((all, own) => all.union(own), boundsOf(work())))];
-  const { x, y } = boundsOf(aims().length ? aims() : stage.spine()).getCenter(vector([])).sub(base);
+  const { x, y } = boundsOf([...(aims().length ? aims() : stage.spine()), ...room]).getCenter(vector([])).sub(base);
   const views = {
+    ...first,
     Arm: () => ({ points: work() }),
-    Close: () => ({ points: about(aims().length ? aims() : stage.spine().slice(0, 1), SIZE / 9) }),
+    Close: () => ({ points: [...about(aims().length ? aims() : stage.spine().slice(0, 1), SIZE / 9), ...stage.fixedSights] }),
     ...(obstacles.length && { Cell: () => ({ points: everything() }) }),
-    Above: () => ({ points: work(), direction: ABOVE }),
+    Above: () => ({ points: [...work(), ...under], direction: ABOVE }),
   };
-  stage.ground(work());
+  stage.ground([...work(), ...under]);
   stage.offer(views, Math.atan2(y, x));
 }

@@ -68,7 +68,7 @@ function drawCourse(joint) {
       Plot.ruleY(limits, { stroke: GREY, strokeDasharray: "4 3" }),
       Plot.line(ALL, { ...course, stroke: BLUE }),
       Plot.dot(POSE_COUNT > 200 ? [] : ALL, { ...course, fill: BLUE, r: 1.8 }),
-      Plot.dot(ALL.filter((pose) => poses.jumps[pose]), { ...course, fill: RED, r: 4 }),
+      Plot.dot(ALL.filter((pose) => poses.jumps[pose] || poses.motion[pose] === 2), { ...course, fill: RED, r: 4 }),
       Plot.tip(ALL, Plot.pointerX({ ...course, title })),
     ],
   });

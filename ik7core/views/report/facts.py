@@ -8,6 +8,7 @@ from ik7core.formats.pose_forms import POSITION
 from ik7core.model.scene.scene import SHAPES
 from ik7core.studies.batch.rows import STATUSES
 from ik7core.views.drawing.gaps import margin_words
+from ik7core.views.drawing.poses import MOTION_CODES
 from ik7core.views.results import MEASURES, Results, Run, damaged_settings
 
 _TARGETS = {"direction": "position and direction; the roll is free", "position": "position only"}
@@ -50,12 +51,14 @@ def _facts(results: Results, whole: Run) -> list[list[str]]:
     counts = {name: len(getattr(scene, name)) for name in ("bodies", *(shape.group for shape in SHAPES))}
     contents = [f"{name}: {count}" for name, count in counts.items() if count]
     missed = np.count_nonzero(results.measures["miss"] > 0)
+    moves = zip(MOTION_CODES, np.bincount(results.motions), strict=False)
     facts = {
         "Results": results.table.path.name + (f" (only {done:,} of {total:,} rows)" if done < total else ""),
         "Targets": f"{_TARGETS.get(run['target_kind'], orientation)}; {source}",
         "Tolerance": _tolerance(results),
         "Nearest": run.get("lever") and f"{missed:,} targets are missed; the lever is {run['lever']:g} m",
         "Jumps": results.is_path and run["path"].get("max_step") and f"{np.count_nonzero(results.jumps):,}",
+        "Moves": ", ".join(f"{word}: {n:,}" for word, n in moves if word and n),
         "Objective": "any solution"
         if whole.objective == "any"
         else f"{whole.objective}, to a gap of {run['gap']:g}",

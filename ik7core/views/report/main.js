@@ -1,6 +1,6 @@
 // Fill the page, and connect its controls.
 
-const MEASURES = ["cost", "manipulability", "miss", "step", "clearance"].filter((name) => name in poses);
+const MEASURES = ["cost", "manipulability", "miss", "step", "clearance", "deviation"].filter((name) => name in poses);
 const stage = data.arm && new ArmStage("arm", MIDDLE);
 
 function showTables() {
@@ -17,7 +17,7 @@ function showPose(pose, isFirst = false) {
   const measures = MEASURES.filter((name) => Number.isFinite(poses[name][pose])).map((name) => `${name} ${short(poses[name][pose], 4)}`);
   byId("row").value = poses.row[pose];
   byId("chosen").replaceChildren(swatch(LOOKS[kindOf(pose)]), `Row ${poses.row[pose]}: ${wordFor(kindOf(pose))}`);
-  fillTable("pose", [...targetFacts(pose), ...(measures.length ? [["Answer", measures.join(", ")]] : []), ...gapFacts(pose)]);
+  fillTable("pose", [...targetFacts(pose), ...(measures.length ? [["Answer", measures.join(", ")]] : []), ...(poses.motion[pose] ? [["Motion", MOTIONS[poses.motion[pose]][0]]] : []), ...gapFacts(pose)]);
   byId("details").textContent = [messageOf(pose), stage?.show(pose)].filter(Boolean).join("\n");
   showJoints(pose);
   markOnMap(pose);

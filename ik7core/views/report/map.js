@@ -45,7 +45,7 @@ function drawMap() {
   const measure = byId("colour").value;
   onMap = posesInCut();
   byId("scale").replaceChildren();
-  map.set("dots", measure === "status" ? byStatus() : byMeasure(measure));
+  map.set("dots", measure === "status" ? byStatus() : byMeasure(measure), data.isPath && pathLines());
 }
 
 // The map shows the arm at the chosen pose too, but looks at all the targets.
@@ -58,7 +58,7 @@ function markOnMap(pose) {
 function frameMap() {
   const corners = located.length ? cornersOfBox(BOUNDS.clone().expandByScalar(SIZE / 50)) : [];
   const points = [...corners, ...(data.arm ? map.corners() : corners.length ? [] : [UP, vector([])])];
-  const { x, y } = data.arm ? MIDDLE.clone().sub(originOf(map.frames[1])) : MIDDLE;
+  const { x, y } = data.arm ? MIDDLE.clone().sub(map.base()) : MIDDLE;
   if (data.arm) map.ground(points);
   else map.set("grid", grid(boundsOf(points)));
   map.offer({

@@ -1,9 +1,11 @@
 """What the viewer shows, wherever it came from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from ik7core.checker.verdict import Verdict
 from ik7core.model.arrays import Array
@@ -21,6 +23,14 @@ MAX_POSES = 10_000
 COMPLETE = "Each of these meets the task, and there is no other solution but in their immediate vicinity."
 
 
+Outcome: TypeAlias = Literal["met", "unmet", "open"]
+MOTIONS: dict[str, tuple[Outcome, str]] = {
+    "free": ("met", "is free"),
+    "collides": ("unmet", "collides"),
+    "unknown": ("open", "is undecided"),
+}
+
+
 class Caption(NamedTuple):
     """The words beside one pose."""
 
@@ -33,14 +43,30 @@ class Caption(NamedTuple):
     proof: str = "No certificate was checked for this page."
     label: str = ""
     """Its name in the chooser."""
-    outcome: Literal["met", "unmet", "open"] = "met"
+    outcome: Outcome = "met"
     """Whether what was asked for can be done. It gives the banner its colour."""
+
+    def after_move(self, motion: str | None, deviation: float | None) -> "Caption":
+        """With what was checked of the move to this waypoint. One that is not free takes the banner."""
+        if motion is None:
+            return self
+        (outcome, words), facts = MOTIONS[motion], [*self.facts, *motion_facts(motion, deviation)]
+        if outcome == "met":
+            return self._replace(facts=facts)
+        return self._replace(
+            verdict=f"{self.verdict}, but the move here {words}", facts=facts, outcome=outcome
+        )
 
     def judged(self, verdict: Verdict) -> "Caption":
         """With the checker's verdict, and the claim in the checker's words."""
         exact = " ".join((verdict.claim or "").split())
         if verdict.valid:
-            heading = f"{self.verdict}: proven, and the proof was checked"
+            checked = (
+                "what is decided was checked"
+                if self.outcome == "open"
+                else "proven, and the proof was checked"
+            )
+            heading = f"{self.verdict}: {checked}"
             claim = " ".join([self.claim, *verdict.notes])
             return self._replace(verdict=heading, claim=claim, tone="proven", proof=exact)
         claim = f"{verdict.reason} Nothing on this page is proven."
@@ -62,6 +88,16 @@ class Exhibit:
     """The number of rows, if only some of them are shown."""
     robot_file: Path | None = None
     """The robot's file, if the source names it."""
+    arm: Robot | None = None
+    """The robot whose links are drawn, if that is another. It lacks the joints that carry it over a floor."""
+    region: Mapping[str, Any] | None = None
+    """The cells of a region or a floor, as region.js reads them."""
+    first: int = 0
+    """The pose that the page opens with."""
+
+    def judged(self, verdict: Verdict) -> "Exhibit":
+        """With the checker's verdict in each caption."""
+        return replace(self, captions=[caption.judged(verdict) for caption in self.captions])
 
     @property
     def refuted(self) -> bool:
@@ -86,7 +122,16 @@ def choice_of(
     return Exhibit(problem.robot, problem.clearances, poses, captions, "solutions")
 
 
-def outcome_of(status: str, misses: bool) -> Literal["met", "unmet", "open"]:
+def motion_facts(motion: str | None, deviation: float | None) -> list[tuple[str, str]]:
+    """The deviation is a bound, so it is rounded up."""
+    facts = [("Motion", f"the move here {MOTIONS[motion][1]}")] if motion else []
+    if deviation is not None and math.isfinite(deviation):
+        most = readable(1000 * deviation, ROUND_CEILING, 3)
+        facts.append(("Deviation", f"the tip stays within {most} mm of the straight line"))
+    return facts
+
+
+def outcome_of(status: str, misses: bool) -> Outcome:
     """`misses` says that the joint values are only the nearest to the target."""
     if status in ("optimal", "feasible") and not misses:
         return "met"

@@ -15,23 +15,13 @@ function roomForAll() {
   return [...arms, ...sample.flatMap(aimsOf).filter((aim) => near.containsPoint(aim))];
 }
 
-function pathMarks() {
-  const placed = ALL.filter(positionOf);
-  const at = (test) => placed.filter(test).map(positionOf);
-  return [
-    lines("path", placed.slice(1).flatMap((pose, index) => [placed[index], pose].map(positionOf)), GREY, 2.5),
-    marks("jump", at((pose) => poses.jumps[pose]), { colour: AMBER, glyph: "▲" }, 14),
-    marks("not reached", at((pose) => !isReached(pose)), LOOKS.infeasible, 11),
-  ];
-}
-
 function showPose(pose) {
   const { verdict, tone, outcome, claim, facts, proof } = data.captions[(shown = pose)];
   Object.assign(byId("verdict"), { textContent: verdict, className: `${tone} ${outcome}` });
   byId("claim").textContent = tone ? claim : `${claim} ${proof}`;
   byId("checked").hidden = !(tone && proof);
   byId("proof").textContent = proof;
-  byId("chosen").textContent = `Row ${poses.row[pose]} of ${data.total}`;
+  byId("chosen").textContent = `${REGION?.isFloor ? "Target" : targets.kind.length ? "Row" : "Point"} ${poses.row[pose]} of ${data.total}`;
   fillTable("facts", [...targetFacts(pose), ...facts, ...(data.margins ? [["Clearance", data.margins]] : []), ...gapFacts(pose)]);
   byId("details").textContent = [messageOf(pose), stage.show(pose)].filter(Boolean).join("\n");
   showJoints(pose);
@@ -67,9 +57,15 @@ async function start() {
   byId("slider").addEventListener("input", ({ target }) => choose(target.valueAsNumber));
   byId("play").addEventListener("click", play);
   const room = roomForAll();
-  if (data.control === "path") stage.set("path", pathMarks());
-  showPose(0);
-  offerViews(stage, () => shown, () => room);
+  const missed = ALL.filter((pose) => !isReached(pose)).map(positionOf).filter(Boolean);
+  if (data.control === "path") stage.set("path", pathLines(), marks("not reached", missed, LOOKS.infeasible, 11));
+  // No obstacle should hide a part of the region.
+  if (REGION && !REGION.isFloor) stage.fixedSights = regionCorners().map((corner) => corner.lerp(boundsOf(regionCorners()).getCenter(vector([])), 0.15));
+  showPose((byId("slider").value = data.first));
+  if (REGION) showRegion();
+  const whole = () => [...regionCorners(), ...stage.corners(), ...ALL.flatMap(aimsOf)];
+  const floor = REGION?.isFloor && { Floor: () => ({ points: whole(), direction: directionAt(-Math.PI / 2, 1.05) }) };
+  offerViews(stage, () => shown, { room: REGION && !floor ? regionCorners() : room, first: floor, under: REGION ? regionCorners() : [] });
   await stage.refresh();
   document.body.dataset.ready = "true";
 }

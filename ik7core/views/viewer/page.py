@@ -14,17 +14,20 @@ from ik7core.interfaces.kinematics import Kinematics
 from ik7core.pipeline.robots import reader_of
 from ik7core.pipeline.solution import Solution
 from ik7core.studies.all_solutions import AllSolutions
+from ik7core.studies.regions.answers import RegionAnswer
 from ik7core.views.drawing.arm import arm_data
 from ik7core.views.drawing.gaps import gaps_data, margin_words
 from ik7core.views.drawing.meshes import UrdfFile, link_parts, recorded_parts
 from ik7core.views.drawing.page import assemble, check_page
 from ik7core.views.drawing.poses import leaves_of, poses_data
-from ik7core.views.viewer.certificates import from_certificate
+from ik7core.views.viewer.certificates import from_certificate, from_region_answer
 from ik7core.views.viewer.exhibit import Exhibit
 from ik7core.views.viewer.results import from_results
 from ik7core.views.viewer.solutions import from_all_solutions, from_solution, from_solutions
 
-Answer: TypeAlias = Solution | Iterable[Solution] | Mapping[str, Any] | str | PathLike[str]
+_SCRIPTS = ("region.js", "main.js")
+
+Answer: TypeAlias = Solution | RegionAnswer | Iterable[Solution] | Mapping[str, Any] | str | PathLike[str]
 
 
 def view(
@@ -42,8 +45,8 @@ def view(
     It returns the path of the page.
 
     Args:
-        answer: A `Solution`; what `solve_all`, `follow` or `solve_many` returns; a certificate; or the path
-            of a certificate or of the output of `batch`, `workspace` or `path`.
+        answer: A `Solution`; what `solve_all`, `follow`, `solve_many`, `cover` or `place` returns; a
+            certificate; or the path of a certificate or of the output of `batch`, `workspace` or `path`.
         output: The file to write.
         urdf: The robot's URDF, for the visual meshes of its links. Without it they are drawn as their
             collision shapes, or as rods.
@@ -78,20 +81,22 @@ def write_view(answer: Answer, page: Path, urdf: UrdfFile | None, package_path: 
     """Returns what it drew. Without `urdf`, the meshes come from the file that a batch has recorded."""
     check_page(page, [answer if isinstance(answer, str | PathLike) else None, urdf.path if urdf else None])
     exhibit = _exhibit_of(answer)
-    robot = exhibit.robot
-    parts = link_parts(robot, urdf) if urdf else recorded_parts(robot, exhibit.robot_file, package_path)
+    robot, arm = exhibit.robot, exhibit.arm or exhibit.robot
+    parts = link_parts(arm, urdf) if urdf else recorded_parts(arm, exhibit.robot_file, package_path)
     distinct = {id(pose.target): pose.target for pose in exhibit.poses if pose.target}
     links = [leaf.link for target in distinct.values() for leaf in leaves_of(target)]
     data = {
         **poses_data(exhibit.poses, robot.joint_count),
         "gaps": gaps_data(robot, exhibit.clearances, exhibit.poses),
-        "arm": arm_data(robot, exhibit.clearances, parts, links),
+        "arm": arm_data(robot, exhibit.clearances, parts, links, len(robot.frames) - len(arm.frames)),
         "captions": [caption._asdict() for caption in exhibit.captions],
         "margins": margin_words(exhibit.clearances),
+        "region": exhibit.region,
+        "first": exhibit.first,
         "control": exhibit.control,
         "total": exhibit.total or len(exhibit.poses),
     }
-    write_atomically(page, assemble("viewer", robot.name, data, ("main.js",)))
+    write_atomically(page, assemble("viewer", robot.name, data, _SCRIPTS))
     return exhibit
 
 
@@ -102,6 +107,8 @@ def _exhibit_of(answer: Answer) -> Exhibit:
     if isinstance(answer, str | PathLike):
         path = Path(answer).expanduser()
         return from_certificate(path) if _is_json(path) else from_results(path)
+    if isinstance(answer, RegionAnswer):
+        return from_region_answer(answer)
     if isinstance(answer, Solution | AllSolutions):
         return _from_solved(answer)
     if isinstance(answer, Iterable):

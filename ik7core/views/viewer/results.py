@@ -19,7 +19,9 @@ from ik7core.views.viewer.exhibit import (
 )
 from ik7core.views.viewer.unreachable import SECONDS_FOR_CLOSEST, closest_facts, find_closest
 
-_LISTED = [name for name in OF_A_POSE if name != "clearance"]  # The page measures that itself.
+_LISTED = [
+    name for name in OF_A_POSE if name not in ("clearance", "deviation")
+]  # These have their own words.
 _CLAIM = "This is what the results say of this row."
 
 
@@ -47,7 +49,8 @@ def from_results(path: Path) -> Exhibit:
                 facts += closest_facts(closest)
         poses.append(pose)
         heading = status_word(pose.status, run.objective).capitalize() + ", with a jump" * pose.jumps
-        captions.append(Caption(heading, _CLAIM, facts, outcome=outcome_of(pose.status, pose.misses)))
+        caption = Caption(heading, _CLAIM, facts, outcome=outcome_of(pose.status, pose.misses))
+        captions.append(caption.after_move(pose.motion, float(results.measures["deviation"][pose.row - 1])))
     control: Final = "path" if results.is_path else "rows"
     robot, clearances = run.problem.robot, run.problem.clearances
     return Exhibit(robot, clearances, poses, captions, control, len(results.status), run.robot_file)

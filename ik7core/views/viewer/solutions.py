@@ -1,25 +1,16 @@
 """Solutions that are at hand: one, all of one target, or those along a path."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
 
 from ik7core.errors import InputError
 from ik7core.pipeline.notebook import figures
 from ik7core.pipeline.solution import Solution
-from ik7core.pipeline.verifying import verify
 from ik7core.search.outcome import Status
 from ik7core.studies.all_solutions import AllSolutions
 from ik7core.studies.path.steps import PathSolution
 from ik7core.views.drawing.poses import ShownPose
-from ik7core.views.viewer.exhibit import (
-    COMPLETE,
-    MAX_POSES,
-    Caption,
-    Exhibit,
-    caption_of,
-    choice_of,
-)
+from ik7core.views.viewer.certificates import checked
+from ik7core.views.viewer.exhibit import COMPLETE, MAX_POSES, Caption, Exhibit, caption_of, choice_of
 from ik7core.views.viewer.unreachable import closest_facts, unreachable
 
 
@@ -31,7 +22,7 @@ def from_solution(solution: Solution) -> Exhibit:
         )
     else:
         exhibit = from_solutions([solution])
-    return _judged(exhibit, solution.certificate)
+    return checked(exhibit, solution.certificate)
 
 
 def from_all_solutions(answer: AllSolutions) -> Exhibit:
@@ -42,7 +33,7 @@ def from_all_solutions(answer: AllSolutions) -> Exhibit:
     claim = COMPLETE if answer.complete else "Each of these meets the task, and there may be others."
     caption, problem = Caption(heading, " ".join([claim, *answer.notes])), answer.problem
     found = [(item.q, item.cost) for item in answer if item.q is not None and item.cost is not None]
-    return _judged(choice_of(problem, found, caption), answer.certificate)
+    return checked(choice_of(problem, found, caption), answer.certificate)
 
 
 def from_solutions(solutions: Sequence[Solution]) -> Exhibit:
@@ -76,20 +67,16 @@ def _pose(row: int, solution: Solution) -> ShownPose:
         message="\n".join(solution.notes),
         jumps=isinstance(solution, PathSolution) and bool(solution.jump),
         goal=solution.goal,
+        motion=getattr(solution, "motion", None),
     )
 
 
 def _caption(solution: Solution) -> Caption:
     # The page has a row of its own for the goal.
     facts = [*(row for row in figures(solution) if row[0] != "Goal"), *closest_facts(solution.closest)]
-    return caption_of(solution.status, solution.problem.objective.kind, solution.miss, facts)
-
-
-def _judged(exhibit: Exhibit, certificate: Mapping[str, Any] | None) -> Exhibit:
-    if certificate is None:
-        return exhibit
-    try:
-        verdict = verify(certificate)
-    except InputError:  # The check ran out of time, and the captions say that there was none.
-        return exhibit
-    return replace(exhibit, captions=[caption.judged(verdict) for caption in exhibit.captions])
+    caption = caption_of(solution.status, solution.problem.objective.kind, solution.miss, facts)
+    return (
+        caption.after_move(solution.motion, solution.deviation)
+        if isinstance(solution, PathSolution)
+        else caption
+    )
