@@ -21,6 +21,8 @@ _MAX_STEPS = 40
 _PATIENCE = 4
 """So many steps that gain little end a search."""
 _LONGEST_STEP = 0.7
+_NEAR, _TOUCHING = 0.02, 1e-5
+"""An error, and a gap in metres that leaves no room for a cell."""
 _STIFFNESS = 2.0
 _STEADY_ROLL = 0.1
 
@@ -45,6 +47,7 @@ def settle(
     x, own, count, rows = starts.copy(), linkage.own, len(starts), linkage.rows
     solved, misses, gaps = np.zeros(count, bool), np.full(count, np.inf), np.full(count, np.inf)
     active, idle, blocked = np.arange(count), np.zeros(count, int), np.zeros(count, bool)
+    sure = np.full(count, 0.0 if sweeper else np.inf)
     weights, drives, n = (
         np.array([1 / linkage.length] * 3 + [1.0] * 3)[:rows],
         linkage.drives[:, own],
@@ -57,16 +60,21 @@ def settle(
         size = lengths(errors)
         stiffness, forces = _barriers(linkage, x[active])
         if sweeper:
-            gaps[active], more, pressure = sweeper.barriers(linkage, poses, accuracy < 1e-9)
-            stiffness, forces = stiffness + more, forces + pressure
-        overlaps = gaps[active] <= 0
+            # Distances take most of the time. They wait until the target is near, and then until they may matter.
+            rows_due = (step < pushes) | (((size < _NEAR) | (step > 2)) & (sure[active] <= _TOUCHING))
+            if (due := active[rows_due]).size:
+                gaps[due], more, pressure = sweeper.barriers(linkage, poses[rows_due], far=step < pushes)
+                stiffness[rows_due] += more
+                forces[rows_due] += pressure
+                sure[due] = gaps[due]
+        overlaps = gaps[active] <= _TOUCHING
         blocked[active] |= overlaps & (size < 1e-2)
         miss = size + np.maximum(-gaps[active], 0.0) / linkage.length
         idle[active] = np.where((miss < 0.9 * misses[active]) | (step <= pushes + 1), 0, idle[active] + 1)
         misses[active] = np.minimum(miss, misses[active]) if step > pushes + 1 else miss
         # A robot whose file is rounded may come near a target that it cannot meet to the last digit.
         near = (size < accuracy) | ((size < 1e-10) & (idle[active] > 0))
-        solved[active] = near & ~overlaps & (step >= pushes)
+        solved[active] = near & (sure[active] > _TOUCHING) & (step >= pushes)
         going = ~solved[active] & (idle[active] < _PATIENCE + 2 * overlaps)
         if step == _MAX_STEPS - 1 or not (active := active[going]).size:
             break
@@ -81,6 +89,7 @@ def settle(
         longest = np.abs(change / linkage.units[own]).max(axis=1, initial=_LONGEST_STEP, keepdims=True)
         x[active[:, None], own] += change * (_LONGEST_STEP / longest)
         x[active] = _within_limits(linkage, x[active])
+        sure[active] -= 2 * linkage.length * np.abs(change / linkage.units[own]).sum(axis=1)
     return Settled(x, solved, misses, gaps, blocked)
 
 
