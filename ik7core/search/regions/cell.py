@@ -75,6 +75,13 @@ class Findings:
     _cores: dict[tuple[bool, ...], bool] = field(default_factory=dict)
 
     @property
+    def suspects(self) -> list[int]:
+        """The targets that are missed. Those out of reach come first, as they are easier to refute."""
+        return sorted(
+            self.missed, key=lambda target: (self.missed[target].blocked, -self.missed[target].miss)
+        )
+
+    @property
     def likeliest(self) -> int:
         """The target that fails at the most corners."""
         return min(

@@ -16,7 +16,7 @@ from ik7core.runtime.compiling import clock
 from ik7core.search.regions.cell import Cell, Findings, Probes, Split
 from ik7core.search.regions.linkage import corners_of
 from ik7core.search.regions.refuting import Refutation
-from ik7core.search.regions.survey import Point, Survey, Witness
+from ik7core.search.regions.survey import ALL_STARTS, KNOWN_STARTS, Point, Survey, Witness
 
 _COARSE, _THIN, _THINNEST = 3.2, 0.8, 0.1
 """In resolutions: where a border is confirmed, where splitting ends at one, and where it does at all."""
@@ -90,9 +90,7 @@ def _rethinks(cell: Cell) -> bool:
 
 
 def _probe_corners(survey: Survey, every: list[Findings], probes: Probes) -> None:
-    suspects = [
-        (own, t) for own in every for t in sorted(own.missed, key=lambda t: -own.missed[t].miss)[:_SUSPECTS]
-    ]
+    suspects = [(own, target) for own in every for target in own.suspects[:_SUSPECTS]]
     wanted: dict[tuple[int, Point], Array] = {}
     for own, target in suspects:
         seed = own.missed[target].x if (known := own.seeds[target]) is None else known
@@ -107,10 +105,13 @@ def _probe_corners(survey: Survey, every: list[Findings], probes: Probes) -> Non
 
 def _refuted(survey: Survey, own: Findings, targets: list[int], probes: Probes) -> Refutation | None:
     for target in targets:
-        refutation, q = survey.refuter.refute(target, own.cell.lower, own.cell.upper)
+        missed = own.missed[target]
+        refutation, q, blocked = survey.refuter.refute(target, own.cell.lower, own.cell.upper, missed.blocked)
         if refutation:
             return refutation
-        if q is not None:
+        if q is not None and blocked:
+            own.seeds[target], own.missed[target] = survey.seed_from(target, q), missed._replace(blocked=True)
+        elif q is not None:
             own.reseed(target, survey.seed_from(target, q), probes)
     return None
 
@@ -129,9 +130,14 @@ def _prove(survey: Survey, every: list[Findings], witnesses: dict[tuple[int, int
             own.hardest = target, trial
         if _rethinks(own.cell):
             doubted.append((own, target))
-    rivals = [(target, own.cell.middle, own.solved[target]) for own, target in doubted]
-    for (own, target), better in zip(doubted, survey.solve(rivals, exact=True, afresh=True), strict=True):
-        own.seeds[target] = better.x if better.solved else own.seeds[target]
+    _rethink(survey, doubted)
+
+
+def _rethink(survey: Survey, tasks: list[tuple[Findings, int]]) -> None:
+    """Give the halves of some cells the most agile solution that is found for a target."""
+    rivals = [(target, own.cell.middle, own.solved[target]) for own, target in tasks]
+    for (own, target), best in zip(tasks, survey.solve(rivals, exact=True, fresh=ALL_STARTS), strict=True):
+        own.seeds[target] = best.x if best.solved else own.seeds[target]
 
 
 def _splits(survey: Survey, every: list[Findings], probes: Probes) -> dict[Findings, Split | None]:
@@ -139,28 +145,37 @@ def _splits(survey: Survey, every: list[Findings], probes: Probes) -> dict[Findi
     splits = {own: own.split(survey, _THIN) for own in every}
     looked_at = [own for own in every if not splits[own] or not (own.confirmed or own.split(survey, _COARSE))]
     unsolved = _unsolved_near(survey, looked_at)
-    doubts = {own: found for own, found in unsolved.items() if not own.confirmed or own.stays_blocked(survey)}
-    found = survey.solve([(target, point, None) for target, point in doubts.values()], exact=False)
-    for (own, (target, _)), end in zip(doubts.items(), found, strict=True):
-        own.confirmed = not end.solved
-        if end.solved:
-            own.reseed(target, end.x, probes)
-    for own in looked_at:
-        if not (splits[own] or (own in unsolved and own.confirmed)):
-            splits[own] = own.split(survey, _THINNEST)
+    # A border that an ancestor has confirmed is only tried on the branches that work elsewhere.
+    groups = [
+        {own: task for own, task in unsolved.items() if own.confirmed == known} for known in (False, True)
+    ]
+    for doubts, starts in zip(groups, (ALL_STARTS, KNOWN_STARTS), strict=True):
+        found = survey.solve([(target, point, None) for target, point in doubts.values()], False, starts)
+        for (own, (target, _)), end in zip(doubts.items(), found, strict=True):
+            own.confirmed = not end.solved
+            if end.solved:
+                own.reseed(target, end.x, probes)
+    hard = [own for own in looked_at if not (splits[own] or (own in unsolved and own.confirmed))]
+    splits.update((own, own.split(survey, _THINNEST)) for own in hard)
+    _rethink(survey, [(own, own.hardest[0]) for own in hard if own.hardest and own not in unsolved])
     return splits
 
 
 def _unsolved_near(survey: Survey, every: list[Findings]) -> dict[Findings, tuple[int, Point]]:
     """For the cells that have one: a target, and a point in or next to the cell where its seed fails."""
-    unsolved, around = {own: (own.likeliest, own.cell.middle) for own in every if own.corners}, {}
-    for own in every:
-        if own.hardest and not own.corners:
-            cell, target, more = own.cell, own.hardest[0], _NEAR * own.cell.resolution / survey.levers
-            corners = corners_of((cell.lower - more).tolist(), (cell.upper + more).tolist())
-            around[own] = [(target, corner, own.solved[target]) for corner in corners]
-    found = iter(survey.solve([task for tasks in around.values() for task in tasks], exact=False))
-    for own, tasks in around.items():
-        if missed := [(end.miss, task) for task in tasks if not (end := next(found)).solved]:
-            unsolved[own] = max(missed, key=itemgetter(0))[1][:2]
+    unsolved = {own: (own.likeliest, own.cell.middle) for own in every if own.corners}
+    # The two points beyond the sides that are most to blame mostly suffice.
+    for all_corners in (False, True):
+        around = {}
+        for own in every:
+            if own.hardest and own not in unsolved:
+                cell, (target, trial) = own.cell, own.hardest
+                reach = np.subtract(cell.upper, cell.middle) + _NEAR * cell.resolution / survey.levers
+                reach *= all_corners or trial.blame == trial.blame.max(initial=0.0)
+                points = corners_of((cell.middle - reach).tolist(), (cell.middle + reach).tolist())
+                around[own] = [(target, point, own.solved[target]) for point in points]
+        found = iter(survey.solve([task for tasks in around.values() for task in tasks], exact=False))
+        for own, tasks in around.items():
+            if missed := [(end.miss, task) for task in tasks if not (end := next(found)).solved]:
+                unsolved[own] = max(missed, key=itemgetter(0))[1][:2]
     return unsolved

@@ -31,7 +31,7 @@ DOUBT = 1e-8
 
 _DEEPEST = 2
 """How many joints away from its end a link may be."""
-_MOST_STEPS = 160
+_MOST_STEPS = 80
 _WHOLE_TURN = 3.2
 _DIRECTIONS = 40
 

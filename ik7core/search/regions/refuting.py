@@ -29,9 +29,9 @@ from ik7core.search.run import search
 
 _IN_THE_OPEN, _AMONG_OBSTACLES, _FOR_A_POINT = (24, 2.0), (24, 0.2), (math.inf, 3.0)
 """The most SDPs and seconds that a proof may take. A cell that needs more is better split."""
-_FIRST_CREDIT, _REWARD, _INTEREST = 2.0, 2.0, 0.002
+_FIRST_CREDIT, _REWARD, _INTEREST = 2.0, 2.0, 0.0005
 """SDPs among obstacles are slow, and seldom refute a whole cell. They are tried as often as they earn it: so
-many at first, so many more for a success, and so many for each cell that goes without."""
+many at first, so many more for a success, and so many for each cell that asks."""
 
 
 class Refutation(NamedTuple):
@@ -42,6 +42,16 @@ class Refutation(NamedTuple):
     """For a region of targets, the one whose tolerance holds all of the cell's."""
     overlaps: Steps | None = None
     """In place of leaves."""
+
+
+class Attempt(NamedTuple):
+    """At proving that no point of a box has a solution."""
+
+    refutation: Refutation | None
+    q: Array | None = None
+    """Joint values that meet the target somewhere in the box."""
+    blocked: bool = False
+    """Whether they were found without the scene."""
 
 
 class Refuter:
@@ -62,21 +72,22 @@ class Refuter:
         self._holder = Holder(robot, shapes, len(free) * carried) if shapes else None
         self._held: dict[int, Steps] = {}
 
-    def refute(
-        self, target: int, lower: Sequence[float], upper: Sequence[float]
-    ) -> tuple[Refutation | None, Array | None]:
-        """The proof that no point of a box has a solution, or else the joint values of one, or neither."""
+    def refute(self, target: int, lower: Sequence[float], upper: Sequence[float], blocked: bool) -> Attempt:
+        """Where the target seems to be within reach but `blocked`, no proof without obstacles is tried."""
         if refutation := self.by_overlaps(target, lower, upper):
-            return refutation, None
-        refutation, q = self._by_search(target, lower, upper, NO_OBSTACLES, _IN_THE_OPEN)
-        if q is None or not self._holder:
-            return refutation, q
-        if self._credit < 1:
-            self._credit += _INTEREST
-            return None, None
-        refutation, q = self._by_search(target, lower, upper, self._scene, _AMONG_OBSTACLES)
-        self._credit += _REWARD if refutation else -1.0 * (q is None)
-        return refutation, q
+            return Attempt(refutation)
+        unhindered = None
+        if not blocked:
+            refutation, unhindered = self._by_search(target, lower, upper, NO_OBSTACLES, _IN_THE_OPEN)
+            if unhindered is None or not self._holder:
+                return Attempt(refutation, unhindered)
+        self._credit += _INTEREST
+        if self._credit >= 1:
+            refutation, q = self._by_search(target, lower, upper, self._scene, _AMONG_OBSTACLES)
+            self._credit += _REWARD if refutation else -1.0 * (q is None)
+            if refutation or q is not None:
+                return Attempt(refutation, q)
+        return Attempt(None, unhindered, blocked=True)
 
     def refute_point(self, target: int, point: Sequence[float]) -> Refutation | None:
         """With more effort than a cell gets."""

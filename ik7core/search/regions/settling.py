@@ -21,7 +21,7 @@ _MAX_STEPS = 40
 _PATIENCE = 4
 """So many steps that gain little end a search."""
 _LONGEST_STEP = 0.7
-_NEAR, _TOUCHING = 0.02, 1e-5
+_NEAR, _TOUCHING = 0.03, 1e-5
 """An error, and a gap in metres that leaves no room for a cell."""
 _STIFFNESS = 2.0
 _STEADY_ROLL = 0.1
@@ -44,53 +44,55 @@ def settle(
     linkage: Linkage, sweeper: Sweeper | None, starts: Array, targets: Array, pushes: int, accuracy: float
 ) -> Settled:
     """The given variables stay as they are. The barriers push for so many steps, and at an overlap."""
-    x, own, count, rows = starts.copy(), linkage.own, len(starts), linkage.rows
-    solved, misses, gaps = np.zeros(count, bool), np.full(count, np.inf), np.full(count, np.inf)
-    active, idle, blocked = np.arange(count), np.zeros(count, int), np.zeros(count, bool)
+    x, count = starts.copy(), len(starts)
+    solved, blocked = np.zeros((2, count), bool)
+    misses, gaps = np.full((2, count), np.inf)
+    # What is left of a gap after the steps since it was measured.
     sure = np.full(count, 0.0 if sweeper else np.inf)
-    weights, drives, n = (
-        np.array([1 / linkage.length] * 3 + [1.0] * 3)[:rows],
-        linkage.drives[:, own],
-        len(own),
-    )
+    active, idle, owed = np.arange(count), np.zeros(count, int), np.full(count, pushes)
     accuracy *= 1 + np.abs(targets[:, :3, 3]).max(initial=0.0) / linkage.length
     for step in range(_MAX_STEPS):
         poses = linkage.poses(x[active])
-        errors = linkage.errors(poses, targets[active]) * weights
-        size = lengths(errors)
-        stiffness, forces = _barriers(linkage, x[active])
-        if sweeper:
-            # Distances take most of the time. They wait until the target is near, and then until they may matter.
-            rows_due = (step < pushes) | (((size < _NEAR) | (step > 2)) & (sure[active] <= _TOUCHING))
-            if (due := active[rows_due]).size:
-                gaps[due], more, pressure = sweeper.barriers(linkage, poses[rows_due], far=step < pushes)
-                stiffness[rows_due] += more
-                forces[rows_due] += pressure
-                sure[due] = gaps[due]
-        overlaps = gaps[active] <= _TOUCHING
-        blocked[active] |= overlaps & (size < 1e-2)
-        miss = size + np.maximum(-gaps[active], 0.0) / linkage.length
-        idle[active] = np.where((miss < 0.9 * misses[active]) | (step <= pushes + 1), 0, idle[active] + 1)
-        misses[active] = np.minimum(miss, misses[active]) if step > pushes + 1 else miss
+        errors = linkage.errors(poses, targets[active])
+        errors[:, :3] /= linkage.length
+        size, (stiffness, forces) = lengths(errors), _barriers(linkage, x[active])
+        # Distances take most of the time, and mean little until the target is near.
+        near, pushed = size < _NEAR, owed[active] > 0
+        if sweeper and (due := near & (pushed | (sure[active] <= _TOUCHING))).any():
+            gaps[active[due]], more, pressure = sweeper.barriers(linkage, poses[due], far=bool(pushed.any()))
+            stiffness[due], forces[due] = stiffness[due] + more, forces[due] + pressure
+            sure[active[due]] = gaps[active[due]]
+        overlaps, miss = gaps[active] <= _TOUCHING, size + np.maximum(-gaps[active], 0.0) / linkage.length
+        # Until the first distance is known, or while the barriers push, a larger miss is no setback.
+        anew = (near & pushed) | (overlaps & ~blocked[active])
+        idle[active] = np.where((miss < 0.9 * misses[active]) | anew, 0, idle[active] + 1)
+        misses[active] = np.where(anew, miss, np.minimum(miss, misses[active]))
+        blocked[active], owed[active] = blocked[active] | overlaps, owed[active] - near
         # A robot whose file is rounded may come near a target that it cannot meet to the last digit.
-        near = (size < accuracy) | ((size < 1e-10) & (idle[active] > 0))
-        solved[active] = near & (sure[active] > _TOUCHING) & (step >= pushes)
-        going = ~solved[active] & (idle[active] < _PATIENCE + 2 * overlaps)
+        met = (size < accuracy) | ((size < 1e-10) & (idle[active] > 0))
+        solved[active] = met & (sure[active] > _TOUCHING) & ~pushed
+        going = ~solved[active] & (idle[active] < _PATIENCE)
         if step == _MAX_STEPS - 1 or not (active := active[going]).size:
             break
-        system = np.zeros((len(active), n + rows, n + rows))
-        system[:, :n, :n] = stiffness[going][:, own[:, None], own]
-        system[:, n:, :n] = (linkage.velocities(poses[going]) * weights).transpose(0, 2, 1) @ drives
-        system[:, :n, n:] = system[:, n:, :n].transpose(0, 2, 1)
-        system[:, n:, n:] = -(0.01 * size[going] ** 2 + 1e-14)[:, None, None] * np.eye(rows)
-        pushing = (overlaps[going] | (step < pushes))[:, None]
-        wanted = np.hstack([forces[going][:, own] * pushing, -errors[going]])
-        change = np.linalg.solve(system, wanted[..., None])[:, :n, 0]
-        longest = np.abs(change / linkage.units[own]).max(axis=1, initial=_LONGEST_STEP, keepdims=True)
-        x[active[:, None], own] += change * (_LONGEST_STEP / longest)
-        x[active] = _within_limits(linkage, x[active])
-        sure[active] -= 2 * linkage.length * np.abs(change / linkage.units[own]).sum(axis=1)
+        forces *= (overlaps | pushed)[:, None]
+        change = _step(linkage, poses[going], errors[going], stiffness[going], forces[going])
+        x[active] = _within_limits(linkage, x[active] + change)
+        sure[active] -= 2 * linkage.length * np.abs(change / linkage.units).sum(axis=1)
     return Settled(x, solved, misses, gaps, blocked)
+
+
+def _step(linkage: Linkage, poses: Array, errors: Array, stiffness: Array, forces: Array) -> Array:
+    """The change that undoes the errors to first order, and yields to the forces where that leaves room."""
+    own, n, rows = linkage.own, len(linkage.own), linkage.rows
+    system, change = np.zeros((len(poses), n + rows, n + rows)), np.zeros(forces.shape)
+    system[:, :n, :n] = stiffness[:, own[:, None], own]
+    system[:, n:, :n] = linkage.velocities(poses).transpose(0, 2, 1) @ linkage.drives[:, own]
+    system[:, n : n + 3, :n] /= linkage.length
+    system[:, :n, n:] = system[:, n:, :n].transpose(0, 2, 1)
+    system[:, n:, n:] = -(0.01 * lengths(errors) ** 2 + 1e-14)[:, None, None] * np.eye(rows)
+    change[:, own] = np.linalg.solve(system, np.hstack([forces[:, own], -errors])[..., None])[:, :n, 0]
+    change *= _LONGEST_STEP / np.abs(change / linkage.units).max(axis=1, initial=_LONGEST_STEP, keepdims=True)
+    return change
 
 
 def mobility_of(linkage: Linkage, x: Array, steady: bool) -> Array:

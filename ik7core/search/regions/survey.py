@@ -9,10 +9,10 @@ import numpy as np
 from ik7core.model.arrays import Array
 from ik7core.model.problem import DEFAULT_LEVER, Problem, Settings
 from ik7core.model.scene.true_shapes import TrueShapes
-from ik7core.search.local import spread_starts
+from ik7core.search.local import START_COUNT, spread_starts
 from ik7core.search.plan import Plan
 from ik7core.search.regions.enclosure import enclose
-from ik7core.search.regions.linkage import ROLL, Linkage
+from ik7core.search.regions.linkage import ROLL, Linkage, lengths
 from ik7core.search.regions.refuting import Refuter
 from ik7core.search.regions.settling import EXACT, ROUGH, Settled, agility, mobility_of, settle
 from ik7core.search.regions.sweeping import Sweeper
@@ -20,7 +20,11 @@ from ik7core.search.regions.sweeping import Sweeper
 Point = tuple[float, ...]
 """The coordinates that are free in the region."""
 
-_STARTS = 12
+ALL_STARTS, KNOWN_STARTS = 14, 3
+_RANKS = np.array([0, 6, 40, 300])
+"""Which of the witnesses are the known starts, from the nearest on."""
+_ALIKE = 0.1
+_KNOWN = 1000
 _AT_ONCE = 512
 """So many rows keep the arrays in the processor's cache."""
 
@@ -76,31 +80,19 @@ class Survey:
         self._linkages = [linkages[problem.target.form] for problem in problems]
         shapes = cast(TrueShapes, problems[0].clearances)
         self._sweeper = Sweeper(shapes, shapes.skin) if shapes else None
+        self._known: dict[int, Array] = {}
         self.refuter = Refuter(problems, self._free, carried, settings, plan_for)
 
     def solve(
-        self, tasks: Sequence[tuple[int, Point, Array | None]], exact: bool, afresh: bool = False
+        self, tasks: Sequence[tuple[int, Point, Array | None]], exact: bool, fresh: int = 0
     ) -> list[Found]:
-        """For each target and point a local solve from its seed. Without one, or `afresh`, many."""
+        """For each target and point, the best of local solves from its seed and so many `fresh` starts."""
         found: dict[int, Found] = {}
         for linkage, numbers in self._batches(tasks):
-            n, box = self._problems[0].robot.joint_count, self._problems[0].box
-            spread = np.zeros((_STARTS, len(linkage.lower)))
-            seeds = [(number, tasks[number][2]) for number in numbers if tasks[number][2] is not None]
-            cold = [number for number in numbers if afresh or tasks[number][2] is None]
-            owners, starts = [number for number, _ in seeds], [seed for _, seed in seeds]
-            if cold:
-                spread[:, :n] = spread_starts(self._problems[0].reuse, box, 0, _STARTS)
-                spread[:, linkage.free_roll] = np.linspace(-3, 3, _STARTS)[:, None]
-                tried = np.repeat(cold, _STARTS).tolist()
-                rough = self._settle(linkage, None, tasks, tried, np.tile(spread, (len(cold), 1)), 4, 1e-3)
-                # One that misses is kept too, so that each task has an answer.
-                kept = rough.solved.reshape(len(cold), -1).copy()
-                kept[np.arange(len(cold)), rough.miss.reshape(kept.shape).argmin(axis=1)] = True
-                owners, starts = (
-                    owners + np.compress(kept.ravel(), tried).tolist(),
-                    [*starts, *rough.x[kept.ravel()]],
-                )
+            seeded = [(number, tasks[number][2]) for number in numbers if tasks[number][2] is not None]
+            if cold := [number for number in numbers if fresh or tasks[number][2] is None]:
+                seeded += self._fresh_starts(linkage, tasks, cold, fresh or ALL_STARTS)
+            owners, starts = [number for number, _ in seeded], [seed for _, seed in seeded]
             pushes, accuracy = (4 if cold else 2, EXACT) if exact else (0, ROUGH)
             ends = self._settle(linkage, self._sweeper, tasks, owners, np.array(starts), pushes, accuracy)
             for row in np.argsort(agility(linkage, ends)).tolist() if cold else range(len(owners)):
@@ -108,6 +100,33 @@ class Survey:
                     ends.x[row], bool(ends.solved[row]), float(ends.miss[row]), bool(ends.blocked[row])
                 )
         return [found[number] for number in range(len(tasks))]
+
+    def _fresh_starts(
+        self, linkage: Linkage, tasks: Sequence[Any], numbers: list[int], count: int
+    ) -> list[tuple[int, Array]]:
+        """Distinct solutions without the scene, or else the nearest miss, each after the number of its task.
+
+        They come from starts all over the limits, and from witnesses near and far, which are on good
+        branches.
+        """
+        problem, starts = self._problems[0], np.zeros((len(numbers), count, len(linkage.lower)))
+        starts[..., linkage.free_roll] = np.linspace(-3, 3, count)[:, None]
+        for own, number in zip(starts, numbers, strict=True):
+            target, point, _ = tasks[number]
+            # Neighbours take other starts, so that they do not all miss the same branch.
+            own[:, : problem.robot.joint_count] = spread_starts(
+                problem.reuse, problem.box, hash(point) % START_COUNT, count
+            )
+            if len(known := self._known.get(target, ())):
+                order = lengths((known[:, linkage.given] - point) * self.levers).argsort()
+                own[: len(_RANKS)] = known[order[np.minimum(_RANKS[:count], len(order) - 1)]]
+        owners = np.repeat(numbers, count).tolist()
+        rough = self._settle(linkage, None, tasks, owners, starts.reshape(len(owners), -1), 0, 1e-3)
+        ends, solved = rough.x.reshape(starts.shape), rough.solved.reshape(starts.shape[:2])
+        alike = np.abs(np.sin((ends[:, :, None] - ends[:, None]) / linkage.units / 2)).max(axis=3) < _ALIKE
+        kept = solved & ~(np.tril(alike, -1) & solved[:, None]).any(axis=2)
+        kept[np.arange(len(numbers)), rough.miss.reshape(kept.shape).argmin(axis=1)] |= ~kept.any(axis=1)
+        return [(numbers[task], ends[task, start]) for task, start in np.argwhere(kept).tolist()]
 
     def _settle(
         self,
@@ -141,6 +160,10 @@ class Survey:
                 )
                 for row, own in zip(rows.tolist(), listed, strict=True):
                     planes[row] = own
+            targets = np.array([tasks[number][0] for number in numbers])
+            for target in np.unique(targets[proven]).tolist():
+                known = np.vstack([self._known.get(target, x[:0]), x[proven & (targets == target)]])
+                self._known[target] = known[:: 1 + (len(known) > _KNOWN)]
             for row, number in enumerate(numbers):
                 box = tasks[number][1:3]
                 witness = (
