@@ -39,7 +39,7 @@ def frozen(values: Any, name: str) -> Array:
         array = array.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be real numbers: {error}") from None
-    array.setflags(False)
+    array.setflags(write=False)
     return array
 
 

@@ -81,7 +81,7 @@ class Target(ABC):
         cls._plain_form = Form(cls, EXACT, _Z_AXIS)
 
     def _store(self, matrix: Array, correction: float = 0.0) -> None:
-        matrix.setflags(False)
+        matrix.setflags(write=False)
         object.__setattr__(self, "matrix", matrix)
         object.__setattr__(self, "correction", correction)
 

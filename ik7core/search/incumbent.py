@@ -123,7 +123,7 @@ class Incumbent:
         # Bounds allow for an overlap at the exact target. A miss and an overlap must not add up to more.
         if not is_clear(problem, q, rounding, max(room - shift - problem.robot.size * turn, 0.0)):
             return False
-        q.setflags(False)
+        q.setflags(write=False)
         self.q, self.cost, self.errors, self.excess, self.nearly = q, cost, errors, max(shift, turn), False
         return True
 
