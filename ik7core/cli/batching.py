@@ -41,7 +41,7 @@ class RunOptions:
     ) -> Summary:
         """Call a function of `studies.runs` and print its summary. Exits if any row failed."""
         for path in (self.output, settings_path(self.output)):
-            check_writable(path, scene.inputs)
+            check_writable(path, (*self.chain.inputs, *scene.inputs))
         with stdout_reserved(), progress_bar() as show:
             try:
                 summary = function(

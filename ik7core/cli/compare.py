@@ -99,7 +99,7 @@ def compare(
         robot = chain.load()
         objective, scene, targets = task.read_objective(robot), task.read(), source.read(robot)
     outputs = {"--output": output, "--per-pose": per_pose, "--plot": plot}
-    check_outputs(outputs, (chain.robot, *task.inputs, source.poses))
+    check_outputs(outputs, (*chain.inputs, *task.inputs, source.poses))
     if plot:
         check_drawable(plot)
     comparison = Comparison()

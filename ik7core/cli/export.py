@@ -32,7 +32,7 @@ def export(
         robot = chain.load()
         problem = Problem(robot, target.read(robot), task.read_objective(robot), task.read())
         if output:
-            check_writable(output, inputs=(chain.robot, *task.inputs))
+            check_writable(output, inputs=(*chain.inputs, *task.inputs))
         if format == "sdpa":
             text = sdp_file(problem, parts.pipeline(chain.reader).plan(problem), settings)
         elif order or parts.relaxation or problem.clearances:

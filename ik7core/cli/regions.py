@@ -51,7 +51,7 @@ class RegionOptions:
     def load(self, *inputs: Path) -> Robot:
         """It refuses, before any work, a file that cannot be written."""
         files = {"--certificate": self.certificate, "--output": self.output, "--view": self.view}
-        check_outputs(files, (self.chain.robot, *self.obstacles.inputs, *inputs))
+        check_outputs(files, (*self.chain.inputs, *self.obstacles.inputs, *inputs))
         if self.view:
             check_page(self.view)
         with stdout_reserved():
