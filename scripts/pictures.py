@@ -42,7 +42,7 @@ PICTURES = {
     "first-solve": Picture("getting-started.md", "answer.html"),
     "shelf": Picture("examples/panda_shelf.py", "panda_shelf.html"),
     "workspace": Picture(
-        "ik7 workspace iiwa --samples 4000 --box -1,1,-1,1,0,1 --direction 0,0,-1 -o map.csv\n"
+        "ik7 workspace iiwa --samples 4000 --box -.9,.9,-.9,.9,0,.8 --direction 0,0,-1 -o map.csv\n"
         "ik7 report map.csv",
         "map.html",
         "#explorer, #share",

@@ -170,6 +170,19 @@ def test_the_camera_finds_the_open_side_of_a_booth_and_fills_the_picture_with_th
     assert page.evaluate(opacities) == [0.3, 1, 1]
 
 
+def test_a_scanned_wall_is_avoided_too_and_fades_when_it_hides_the_arm(show, tmp_path):
+    x, z = np.random.default_rng(0).uniform(-1.5, 1.5, (2, 5000))
+    scan = ik7.Cloud(np.column_stack([x, np.full(5000, -0.6), z]), 0.005)
+    scene = ik7.Scene([ik7.Body([0, 0, 0], 0.05, 7)], clouds=[scan])
+    page = show(saved(ik7.solve("iiwa", [0.6, 0, 0.3], scene=scene).certificate, tmp_path), "view")
+    assert len(drawn(page, "clouds")) >= 5000
+    assert page.evaluate("[stage.camera.position.y > 0, stage.walls[0].material.opacity]") == [True, 1]
+    page.evaluate(
+        "stage.look(() => ({ points: stage.corners(), direction: vector([0, -1, 0]) })) ?? stage.drawing"
+    )
+    assert page.evaluate("stage.walls[0].material.opacity") < 1
+
+
 def test_an_infeasible_answer_has_a_red_banner_and_an_arm_even_if_no_configuration_is_clear(show, tmp_path):
     scene = ik7.Scene([ik7.Body([0, 0, 0], 0.05, 7)], [ik7.Sphere([0, 0, 0], 5)])
     page = show(saved(ik7.solve("iiwa", [3, 0, 0], scene=scene).certificate, tmp_path), "view")

@@ -19,9 +19,15 @@ function framesAt(values) {
 // A pose without joint values borrows those of the one with the nearest target, or else the arm is at rest.
 function standInFor(pose) {
   const here = positionOf(pose);
-  const away = (other) => (here && positionOf(other) ? vector(here).distanceTo(vector(positionOf(other))) : Math.abs(other - pose));
-  const other = least(ALL.filter((other) => isReached(other) && valuesOf(other)), away);
-  const rest = data.arm.limits.map(([lower, upper]) => ((lower ?? -1) < 0 && (upper ?? 1) > 0 ? 0 : ((lower ?? upper) + (upper ?? lower)) / 2));
+  const away = (other) =>
+    here && positionOf(other) ? vector(here).distanceTo(vector(positionOf(other))) : Math.abs(other - pose);
+  const other = least(
+    ALL.filter((other) => isReached(other) && valuesOf(other)),
+    away,
+  );
+  const rest = data.arm.limits.map(([lower, upper]) =>
+    (lower ?? -1) < 0 && (upper ?? 1) > 0 ? 0 : ((lower ?? upper) + (upper ?? lower)) / 2,
+  );
   const words = `There are no joint values to draw. The pale arm is ${other === undefined ? "at rest" : `that of row ${poses.row[other]}`}.`;
   return { values: other === undefined ? rest : valuesOf(other), words };
 }
@@ -46,8 +52,21 @@ function skeleton() {
     const offset = vector([]).applyMatrix4(frame.clone().invert());
     const isPlaced = isFirst && (Math.hypot(offset.x, offset.y) > SIZE / 4 || offset.length() > SIZE / 2);
     if (!isPlaced) add(parent, LINK_COLOURS[0], ...rodsTo(along(0), width));
-    if (slide) add(parent, LINK_COLOURS[1], ...limits[joint].map((value) => rod(along(0), along(slide * value), width / 2)));
-    else if (isFirst) add(parent, GREY, cylinder(2.6 * width, width / 4).translate(0, 0, Math.min(-2 * width, isPlaced ? 0 : offset.z)).applyMatrix4(frame));
+    const rail = (value) => ({
+      joints: parent,
+      colour: LINK_COLOURS[1],
+      geometry: rod(along(0), along(slide * value), width / 2),
+      isRail: true,
+    });
+    if (slide) pieces.push(...limits[joint].map(rail));
+    else if (isFirst)
+      add(
+        parent,
+        GREY,
+        cylinder(2.6 * width, width / 4)
+          .translate(0, 0, Math.min(-2 * width, isPlaced ? 0 : offset.z))
+          .applyMatrix4(frame),
+      );
     // A hub at the tip is small, so that it hides neither the tip nor the target.
     const rest = frames.slice(index + 1).reduce((sum, rows) => sum + originOf(matrixOf(rows)).length(), 0);
     const hub = rest < 2 * width ? 0.7 * width : 1.5 * width;
@@ -61,7 +80,11 @@ function armPieces() {
   const { parts, shapes, frames, parents } = data.arm;
   // A black link would show no form, and a white one would vanish in the page.
   const tinted = (colour) => `rgb(${colour.map((value) => Math.round(80 + 150 * Math.min(1, Math.max(0, value))))})`;
-  const piece = (shape) => ({ ...shape, geometry: geometryOf(shape), colour: shape.colour ? tinted(shape.colour) : LINK_COLOURS[shape.joints % 2] });
+  const piece = (shape) => ({
+    ...shape,
+    geometry: geometryOf(shape),
+    colour: shape.colour ? tinted(shape.colour) : LINK_COLOURS[shape.joints % 2],
+  });
   const pieces = [...parts, ...shapes.filter(({ role }) => role === "link")].map(piece);
   const isBare = new Set(pieces.map(({ joints }) => joints)).size < (AXIS_COUNT - CARRIERS) / 2;
   if (isBare) pieces.push(...skeleton());
@@ -69,7 +92,9 @@ function armPieces() {
   pieces.push(...shapes.filter(({ role }) => role === "tool").map((shape) => ({ ...piece(shape), ...tool })));
   frames.slice(AXIS_COUNT).forEach((rows, tip) => {
     const [joints, end] = [parents[AXIS_COUNT + tip], originOf(matrixOf(rows))];
-    const held = pieces.filter((own) => own.joints === joints).flatMap(({ geometry }) => cornersOf(new THREE.Mesh(geometry), 300));
+    const held = pieces
+      .filter((own) => own.joints === joints)
+      .flatMap(({ geometry }) => cornersOf(new THREE.Mesh(geometry), 300));
     if (isBare) {
       pieces.push(...rodsTo(end, SIZE / 120).map((geometry) => ({ joints, geometry, colour: LINK_COLOURS[1] })));
     } else if (boundsOf(held).distanceToPoint(end) > SIZE / 100) {
@@ -85,14 +110,20 @@ class ArmStage extends Stage {
     super(id);
     this.riders = range(AXIS_COUNT + 1).map(() => placedAt(new THREE.Matrix4()));
     this.set("arm", this.riders);
-    this.pieces = armPieces().map(({ name = "arm", joints, geometry, colour, radius }) => {
+    this.pieces = armPieces().map(({ name = "arm", joints, geometry, colour, radius, isRail }) => {
       const made = geometry.index ? surface(name, geometry, colour) : cloud(name, geometry, radius, colour);
-      made.userData.looks = [made.material, made.isMesh ? surface(name, geometry, colour, { opacity: 0.4 }).material : made.material];
+      made.userData.looks = [
+        made.material,
+        made.isMesh ? surface(name, geometry, colour, { opacity: 0.4 }).material : made.material,
+      ];
+      made.userData.isRail = isRail;
       this.riders[joints].add(made);
       return made;
     });
     for (const shape of data.arm.shapes.filter(({ role }) => role === "shell")) {
-      this.riders[shape.joints].add(...glass("collision shapes", geometryOf(shape), SHELL_COLOUR, data.arm.parts.length ? 0.13 : 0.3));
+      this.riders[shape.joints].add(
+        ...glass("collision shapes", geometryOf(shape), SHELL_COLOUR, data.arm.parts.length ? 0.13 : 0.3),
+      );
     }
     for (const shape of OBSTACLES) this.riders[shape.joints].add(group(obstacle(this, shape, middle)));
   }
@@ -103,14 +134,32 @@ class ArmStage extends Stage {
     this.parts.arm.updateMatrixWorld(true);
   }
 
-  base = () => originOf(this.frames[CARRIERS + 1]);
-  corners = () => this.pieces.flatMap((piece) => cornersOf(piece, Math.ceil(600 / this.pieces.length)));
+  // Where the arm begins: after any rail that it rides on.
+  base = () =>
+    originOf(
+      this.frames[
+        1 +
+          Math.max(
+            CARRIERS,
+            data.arm.axes.findIndex(({ turn }, index) => turn && index >= CARRIERS),
+          )
+      ],
+    );
+  // A long rail must not make the arm small.
+  corners = () =>
+    this.pieces
+      .filter(({ userData }) => !userData.isRail)
+      .flatMap((piece) => cornersOf(piece, Math.ceil(600 / this.pieces.length)));
 
   // Where the links are, from the tips to the base.
   spine() {
     const origins = this.frames.map(originOf);
-    const way = (parent, index) => [0.5, 1].map((share) => origins[parent > CARRIERS ? parent : index + 1].clone().lerp(origins[index + 1], share));
-    return data.arm.parents.flatMap(way).slice(2 * CARRIERS).reverse();
+    const way = (parent, index) =>
+      [0.5, 1].map((share) => origins[parent > CARRIERS ? parent : index + 1].clone().lerp(origins[index + 1], share));
+    return data.arm.parents
+      .flatMap(way)
+      .slice(2 * CARRIERS)
+      .reverse();
   }
 
   // Returns a sentence if the arm that is drawn is not the pose's own.
@@ -118,7 +167,7 @@ class ArmStage extends Stage {
     const { values, words = "" } = valuesOf(pose) ? { values: valuesOf(pose) } : standInFor(pose);
     this.move(values);
     for (const piece of this.pieces) {
-      Object.assign(piece, { material: piece.userData.looks[words ? 1 : 0], renderOrder: words ? GLASS : SOLID, castShadow: !words });
+      Object.assign(piece, { material: piece.userData.looks[words ? 1 : 0], renderOrder: ARM, castShadow: !words });
     }
     this.set("pose", targetMarks(pose, words ? null : this.frames), gapMarks(pose));
     this.sights = [...aimsOf(pose), ...gapsOf(pose).map(({ ends }) => vector(ends[0])), ...this.spine(), ...this.fixedSights];
@@ -131,7 +180,9 @@ class ArmStage extends Stage {
     const bounds = boundsOf(points);
     const near = bounds.clone().expandByScalar(SIZE);
     const foot = this.pieces.filter(({ parent }) => parent === this.riders[CARRIERS]).flatMap((piece) => cornersOf(piece, 500));
-    const floors = OBSTACLES.filter(({ isPlane, frame }) => isPlane && frame[2][2] > 0.9999).map(({ frame }) => originOf(matrixOf(frame)));
+    const floors = OBSTACLES.filter(({ isPlane, frame }) => isPlane && frame[2][2] > 0.9999).map(({ frame }) =>
+      originOf(matrixOf(frame)),
+    );
     bounds.min.z = boundsOf([this.base(), ...foot, ...floors]).min.z;
     for (const own of obstacleBounds(this)) bounds.union(own.intersect(near));
     if (!GROUND) this.set("grid", grid(bounds));

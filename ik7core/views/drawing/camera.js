@@ -11,9 +11,11 @@ const trianglesOf = ({ geometry }) => (geometry.index?.count ?? 0) / 3;
 // How many of some points an obstacle hides from an eye. A point that lies on it is not hidden.
 function hiddenBy(wall, eye, points) {
   const rays = points.slice(0, Math.max(2, RAY_BUDGET / trianglesOf(wall)));
+  const { sample = wall, threshold = 0 } = wall.userData;
   return rays.filter((point) => {
-    const caster = new THREE.Raycaster(eye, point.clone().sub(eye).normalize(), 0, 0.999 * eye.distanceTo(point));
-    return caster.intersectObject(wall, false).length;
+    const caster = new THREE.Raycaster(eye, point.clone().sub(eye).normalize(), 0, 0.999 * eye.distanceTo(point) - 3 * threshold);
+    caster.params.Points.threshold = threshold;
+    return caster.intersectObject(sample, false).length;
   }).length;
 }
 
@@ -48,7 +50,17 @@ function clearestDirection(walls, sights, points, heading, aspect) {
   const [turn, elevation] = least(choices, ([turn, elevation]) => {
     const { eye } = fitted(directionAt(heading + turn, elevation), points, aspect);
     const hidden = (some) => tried.reduce((sum, wall) => sum + hiddenBy(wall, eye, some), 0) / (some.length || 1);
-    return 2 * hidden(sights) + 0.5 * hidden(sights.slice(0, 1)) + 0.4 * Math.abs(Math.abs(turn) - side) + 0.9 * elevation + 0.01 * turn;
+    // The other sights lie in the arm, which must not stand before the first either.
+    const isBefore = (point) =>
+      point.distanceTo(sights[0]) > SIZE / 8 && point.clone().sub(sights[0]).angleTo(eye.clone().sub(sights[0])) < 0.55;
+    return (
+      0.35 * sights.some(isBefore) +
+      2 * hidden(sights) +
+      0.5 * hidden(sights.slice(0, 1)) +
+      0.4 * Math.abs(Math.abs(turn) - side) +
+      0.9 * elevation +
+      0.01 * turn
+    );
   });
   return directionAt(heading + turn, elevation);
 }

@@ -17,16 +17,29 @@ function sheet({ frame }, middle) {
 function cloud(name, geometry, radius, colour) {
   const heights = geometry.attributes.position.array.filter((_, index) => index % 3 === 2);
   const [low, high] = extent(heights);
-  const shades = Float32Array.from(geometry.attributes.position.array, (_, i) => 0.45 + (1.6 * (heights[Math.floor(i / 3)] - low)) / (high - low || 1));
+  const shades = Float32Array.from(
+    geometry.attributes.position.array,
+    (_, i) => 0.45 + (1.6 * (heights[Math.floor(i / 3)] - low)) / (high - low || 1),
+  );
   geometry.setAttribute("color", new THREE.BufferAttribute(shades, 3));
   const size = (2 * Math.max(radius, SIZE / 500)) / Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
   return dots(name, geometry, { colour }, size, SOLID, { sizeAttenuation: true, vertexColors: true });
 }
 
+// Rays are tried against a sample of its points, each as wide as the gaps between them. It fades to a dust.
+function cloudWall(stage, geometry, radius) {
+  const wall = cloud("clouds", geometry, radius, EDGE_COLOUR);
+  const dust = dots("", geometry, { colour: EDGE_COLOUR }, 2, FADED, { opacity: 0.3, alphaTest: 0.1, depthWrite: false });
+  const sample = new THREE.Points(pointsGeometry(numbersOf(cornersOf(wall, 1500))));
+  Object.assign(wall.userData, { looks: [wall.material, dust.material], sample, threshold: geometry.boundingSphere.radius / 40 });
+  stage.walls.push(wall.add(Object.assign(sample, { visible: false })));
+  return wall;
+}
+
 function obstacle(stage, shape, middle) {
   const geometry = shape.isPlane ? sheet(shape, middle) : geometryOf(shape);
   geometry.computeBoundingSphere();
-  if (!geometry.index) return cloud("clouds", geometry, shape.radius, EDGE_COLOUR);
+  if (!geometry.index) return cloudWall(stage, geometry, shape.radius);
   const [name, colour] = shape.isPlane ? ["planes", PLANE_COLOUR] : ["obstacles", OBSTACLE_COLOUR];
   const [wall, faded] = [{}, { opacity: 0.3, depthWrite: false }].map((options) => surface(name, geometry, colour, options));
   Object.assign(wall, { receiveShadow: true }).userData.looks = [wall.material, faded.material];
@@ -50,12 +63,28 @@ function grid({ min, max }) {
     new THREE.PlaneGeometry(3 * across, 3 * across).translate((min.x + max.x) / 2, (min.y + max.y) / 2, z),
     material(THREE.ShadowMaterial, { opacity: 0.13, depthWrite: false }),
   );
-  const tick = (point, text) => label(name, vector(point), text, GREY, "tick");
+  const ticks = (axis, values, edges) =>
+    values
+      .slice(1, -1)
+      .filter((value) => Math.round(value / step) % 2 === 0)
+      .flatMap((value) =>
+        [edges[0], edges.at(-1)].map((edge, side) => {
+          const made = label(
+            name,
+            vector([edge, edge, z]).setComponent(axis, value),
+            `${"xy"[axis]} ${metres(value)}`,
+            GREY,
+            "tick",
+          );
+          made.userData.outward = vector([]).setComponent(1 - axis, side ? 1 : -1);
+          return made;
+        }),
+      );
   return [
     named(hairlines(name, pointsGeometry(ends), "#bcc4cd"), name, "#aab3bd", SOLID, "#"),
     Object.assign(ground, { name, receiveShadow: true, renderOrder: SOLID + 1 }),
-    xs.slice(1, -1).filter((x) => Math.round(x / step) % 2 === 0).map((x) => tick([x, ys[0], z], `x ${metres(x)}`)),
-    ys.slice(1, -1).filter((y) => Math.round(y / step) % 2 === 0).map((y) => tick([xs.at(-1), y, z], `y ${metres(y)}`)),
+    ticks(0, xs, ys),
+    ticks(1, ys, xs),
   ];
 }
 
@@ -64,7 +93,8 @@ function obstacleBounds(stage) {
   const bounds = [];
   stage.scene.updateMatrixWorld();
   stage.scene.traverse((object) => {
-    if (object.name === "clouds" || (object.name === "obstacles" && object.isMesh)) bounds.push(new THREE.Box3().setFromObject(object));
+    if (object.name === "clouds" || (object.name === "obstacles" && object.isMesh))
+      bounds.push(new THREE.Box3().setFromObject(object));
   });
   return bounds;
 }
@@ -72,7 +102,7 @@ function obstacleBounds(stage) {
 // Where the obstacles' surfaces cross a plane, as pairs of points. A cloud gives its points that are near it.
 function sectionOf(stage, axis, level) {
   const pieces = [];
-  for (const { geometry, matrixWorld } of stage?.walls ?? []) {
+  for (const { geometry, matrixWorld } of stage?.walls.filter(({ isMesh }) => isMesh) ?? []) {
     const { array } = geometry.attributes.position.clone().applyMatrix4(matrixWorld);
     const [faces, height] = [geometry.index.array, (corner) => array[3 * corner + axis] - level];
     for (let face = 0; face < faces.length; face += 3) {
@@ -80,13 +110,17 @@ function sectionOf(stage, axis, level) {
       for (const side of XYZ) {
         const [a, b] = [faces[face + side], faces[face + ((side + 1) % 3)]];
         const share = height(a) / (height(a) - height(b));
-        if (height(a) > 0 !== height(b) > 0) ends.push(XYZ.map((i) => array[3 * a + i] + share * (array[3 * b + i] - array[3 * a + i])));
+        if (height(a) > 0 !== height(b) > 0)
+          ends.push(XYZ.map((i) => array[3 * a + i] + share * (array[3 * b + i] - array[3 * a + i])));
       }
       if (ends.length) pieces.push(ends);
     }
   }
   stage?.scene.traverse((object) => {
-    const near = object.name === "clouds" ? cornersOf(object, 30_000).filter((p) => Math.abs(p.getComponent(axis) - level) < SIZE / 100) : [];
+    const near =
+      object.name === "clouds"
+        ? cornersOf(object, 30_000).filter((p) => Math.abs(p.getComponent(axis) - level) < SIZE / 100)
+        : [];
     for (const point of someOf(near, 2000)) pieces.push([[...point], [...point]]);
   });
   return pieces;

@@ -25,7 +25,11 @@ function showJoints(pose) {
     tableRow([jointName(joint), `${fixed(value, 4)} ${unitOf(joint)}`, everyday(value, joint), rangeBar(value, joint)]),
   );
   const mimics = (data.arm?.followers ?? []).map(({ name, joint, multiplier }) =>
-    element("p", {}, `${name} mimics ${jointName(joint)} by the factor ${short(multiplier)}. Its limits are part of that joint's.`),
+    element(
+      "p",
+      {},
+      `${name} mimics ${jointName(joint)} by the factor ${short(multiplier)}. Its limits are part of that joint's.`,
+    ),
   );
   byId("joints").hidden = !values.length;
   byId("joints").replaceChildren(

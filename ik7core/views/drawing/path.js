@@ -13,7 +13,8 @@ function pathLines() {
   const [placed, solved] = [ALL.filter(positionOf), ALL.filter((pose) => statusOf(pose) !== "infeasible" && valuesOf(pose))];
   // Of a sample of the rows, it is not known where a move starts.
   const moves = data.arm && POSE_COUNT === data.total ? solved.slice(1).map((pose, index) => [solved[index], pose]) : [];
-  const curves = (code) => moves.filter(([, pose]) => poses.motion[pose] === code).flatMap((ends) => curveBetween(...ends.map(valuesOf)));
+  const curves = (code) =>
+    moves.filter(([, pose]) => poses.motion[pose] === code).flatMap((ends) => curveBetween(...ends.map(valuesOf)));
   return [
     lines("path", piecesOf(placed.map(positionOf)), GREY, poses.motion.some(Boolean) ? 1 : 2.5),
     MOTIONS.map((look, code) => look && lines(look[0], curves(code), look[1], look[2], code > 1 ? ON_TOP : SOLID + 1)),

@@ -13,7 +13,12 @@ function slice({ title, order: [cut, up, across], spans, level, stage, width, ma
   const section = sectionOf(stage, cut, level).flatMap((ends) => [...ends, []]);
   const outline = { x: (point) => point[across], y: (point) => point[up], strokeLinecap: "round", clip: true };
   const plot = Plot.plot({
-    width: inner + 62, height: inner * ratio + 42, marginLeft: 52, marginRight: 10, marginTop: 6, marginBottom: 36,
+    width: inner + 62,
+    height: inner * ratio + 42,
+    marginLeft: 52,
+    marginRight: 10,
+    marginTop: 6,
+    marginBottom: 36,
     style: PLOT_STYLE,
     color,
     x: { domain: x, label: `${"xyz"[across]} [m]`, labelAnchor: "center", labelArrow: "none", ticks: inner / 55 },

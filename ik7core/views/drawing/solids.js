@@ -7,8 +7,8 @@ const originOf = (frame) => vector([]).setFromMatrixPosition(frame);
 const columnOf = (frame, axis) => vector([]).setFromMatrixColumn(frame, axis);
 const UP = vector([0, 0, 1]);
 
-// The order of drawing. What is see-through comes after all that it may stand before.
-const [SOLID, GLASS, FADED, ON_TOP] = [0, 2, 6, 9];
+// The order of drawing. What is see-through comes after all that it may stand before, and a floor's map never hides the arm.
+const [SOLID, FLOOR, ARM, GLASS, FADED, ON_TOP] = [0, 2, 4, 5, 7, 10];
 
 function named(object, name, colour, renderOrder = SOLID, glyph = "■") {
   Object.assign(object, { name, renderOrder });
@@ -16,7 +16,11 @@ function named(object, name, colour, renderOrder = SOLID, glyph = "■") {
   return object;
 }
 
-const group = (...members) => members.flat(9).filter(Boolean).reduce((all, one) => all.add(one), new THREE.Group());
+const group = (...members) =>
+  members
+    .flat(9)
+    .filter(Boolean)
+    .reduce((all, one) => all.add(one), new THREE.Group());
 const placedAt = (frame, ...members) => Object.assign(group(members), { matrix: frame, matrixAutoUpdate: false });
 
 // A material is kept, since the graphics card would compile each new one.
@@ -31,8 +35,14 @@ function material(Kind, options) {
 // The offset lets an edge, or a mark that lies on a surface, win against it.
 const paint = (color, options = {}) =>
   material(THREE.MeshPhongMaterial, {
-    color, specular: 0x181818, side: THREE.DoubleSide, forceSinglePass: true,
-    polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 2, ...options,
+    color,
+    specular: 0x181818,
+    side: THREE.DoubleSide,
+    forceSinglePass: true,
+    polygonOffset: true,
+    polygonOffsetFactor: 1,
+    polygonOffsetUnits: 2,
+    ...options,
   });
 
 function surface(name, geometry, colour, options = {}) {
@@ -43,7 +53,12 @@ function surface(name, geometry, colour, options = {}) {
 // Only its nearest surface shows, so that many overlapping shapes look like one. The first pass finds that.
 const glass = (name, geometry, colour, opacity, order = GLASS) =>
   [{ colorWrite: false }, { opacity }].map((options, pass) =>
-    named(surface(name, geometry, colour, { ...options, polygonOffsetFactor: 0, polygonOffsetUnits: 0 }), name, colour, order + pass),
+    named(
+      surface(name, geometry, colour, { ...options, polygonOffsetFactor: 0, polygonOffsetUnits: 0 }),
+      name,
+      colour,
+      order + pass,
+    ),
   );
 
 const pointsGeometry = (numbers) =>
@@ -65,7 +80,9 @@ const turnedTo = (direction) => new THREE.Quaternion().setFromUnitVectors(UP, di
 
 function rod(from, to, radius) {
   const step = to.clone().sub(from);
-  return capsule(radius, step.length() / 2).applyQuaternion(turnedTo(step)).translate(...from.clone().lerp(to, 0.5));
+  return capsule(radius, step.length() / 2)
+    .applyQuaternion(turnedTo(step))
+    .translate(...from.clone().lerp(to, 0.5));
 }
 
 const hairlines = (name, geometry, color, opacity = 1) =>
@@ -93,7 +110,13 @@ const GLYPHS = {
 function dots(name, geometry, { colour, glyph = "●" }, size, order = SOLID, options = {}) {
   if (!geometry.attributes.position.count) return null;
   const look = material(THREE.PointsMaterial, {
-    name: glyph, color: colour, size, sizeAttenuation: false, alphaTest: 0.4, depthTest: order !== ON_TOP, ...options,
+    name: glyph,
+    color: colour,
+    size,
+    sizeAttenuation: false,
+    alphaTest: 0.4,
+    depthTest: order !== ON_TOP,
+    ...options,
   });
   if (!look.map) {
     const pen = element("canvas", { width: 32, height: 32 }).getContext("2d");
@@ -127,4 +150,5 @@ function cornersOf(object, count = 40) {
 }
 
 const boundsOf = (points) => new THREE.Box3().setFromPoints(points);
-const cornersOfBox = ({ min, max }) => range(8).map((k) => vector(XYZ.map((axis) => (k & (1 << axis) ? max : min).getComponent(axis))));
+const cornersOfBox = ({ min, max }) =>
+  range(8).map((k) => vector(XYZ.map((axis) => (k & (1 << axis) ? max : min).getComponent(axis))));

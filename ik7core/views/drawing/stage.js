@@ -46,7 +46,13 @@ class Stage {
   offer(views, heading) {
     this.scene.updateMatrixWorld();
     const [first] = Object.values(views);
-    this.direction = clearestDirection(this.walls, this.sights, first().points, heading, this.box.clientWidth / this.box.clientHeight || 1);
+    this.direction = clearestDirection(
+      this.walls,
+      this.sights,
+      first().points,
+      heading,
+      this.box.clientWidth / this.box.clientHeight || 1,
+    );
     const button = ([name, view]) => element("button", { type: "button", onclick: () => this.look(view) }, name);
     this.buttons.replaceChildren(...Object.entries(views).map(button));
     this.view = first;
@@ -114,17 +120,26 @@ class Stage {
     this.placeLabels();
   }
 
-  // A label steps down from those before it. A tick of the grid is left out where it would stand before something.
+  // A label steps down from those before it. The grid has ticks on its near sides, where nothing hides them.
   placeLabels() {
     const placed = [];
+    const towards = this.camera.position
+      .clone()
+      .sub(this.controls.target)
+      .add(vector([1e-6, 0, 0]));
     const large = this.walls.filter((wall) => wall.visible && trianglesOf(wall) < RAY_BUDGET).slice(0, MOST_WALLS);
-    this.scene.traverseVisible(({ userData: { label }, matrixWorld }) => {
+    this.scene.traverseVisible(({ userData: { label, outward }, matrixWorld }) => {
       let [x, y] = (label && this.onScreen(originOf(matrixWorld))) ?? [];
       if (x === undefined) return;
       const right = x + 10 + 8 * label.textContent.length;
       const isCrowded = () => placed.some((other) => other.x < right && x < other.right && Math.abs(other.y - y) < 18);
-      if (label.className === "tick") {
-        if (isCrowded() || large.some((wall) => hiddenBy(wall, this.camera.position, [originOf(matrixWorld)]))) return;
+      if (outward) {
+        if (
+          outward.dot(towards) < 0 ||
+          isCrowded() ||
+          large.some((wall) => hiddenBy(wall, this.camera.position, [originOf(matrixWorld)]))
+        )
+          return;
       } else while (isCrowded()) y += 6;
       Object.assign(label.style, { left: `${x}px`, top: `${y}px` });
       placed.push({ label, x, y, right });

@@ -7,7 +7,11 @@ const linkOf = (target) => data.texts[targets.link[target]];
 // A table's links have only numbers.
 const called = (link) => link.replace(/^\d+$/, "link $&");
 // The positions of the targets that a pose is about: those of its goal or, if none was taken, some of all.
-const aimsOf = (pose) => someOf(takenBy(pose).length ? takenBy(pose) : targetsOf(pose), 20).map(placeOf).filter(Boolean).map(vector);
+const aimsOf = (pose) =>
+  someOf(takenBy(pose).length ? takenBy(pose) : targetsOf(pose), 20)
+    .map(placeOf)
+    .filter(Boolean)
+    .map(vector);
 
 function targetFrame(target) {
   const [w, x, y, z] = entriesOf(targets.quaternion, target, 4);
@@ -23,9 +27,15 @@ const triad = (name, frame, axes, length, width) =>
 // A ball or a box for the position, and for the angle a cone about each axis that the target holds.
 function toleranceMarks(target, frame, held) {
   const [radius, angle, ...halves] = toleranceOf(target);
-  const profile = [[0, 0], [Math.sin(angle), Math.cos(angle)]].map(([x, y]) => ({ x: (x * SIZE) / 13, y: (y * SIZE) / 13 }));
-  const cone = (axis) => new THREE.LatheGeometry(profile, 32).rotateX(Math.PI / 2).applyQuaternion(turnedTo(columnOf(frame, axis)));
-  const block = halves.some(Boolean) && box(halves).applyMatrix4(new THREE.Matrix4().extractRotation(held === XYZ ? frame : new THREE.Matrix4()));
+  const profile = [
+    [0, 0],
+    [Math.sin(angle), Math.cos(angle)],
+  ].map(([x, y]) => ({ x: (x * SIZE) / 13, y: (y * SIZE) / 13 }));
+  const cone = (axis) =>
+    new THREE.LatheGeometry(profile, 32).rotateX(Math.PI / 2).applyQuaternion(turnedTo(columnOf(frame, axis)));
+  const block =
+    halves.some(Boolean) &&
+    box(halves).applyMatrix4(new THREE.Matrix4().extractRotation(held === XYZ ? frame : new THREE.Matrix4()));
   return placedAt(
     new THREE.Matrix4().copyPosition(frame),
     [block, radius && capsule(radius), ...(angle ? held.map(cone) : [])]
@@ -92,24 +102,34 @@ const gapMarks = (pose) =>
 function gapFacts(pose) {
   const [own, listed] = [gapsOf(pose), data.texts[poses.contacts[pose]]];
   if (!own.length) return listed ? [["In contact", listed]] : [];
-  return Object.entries({ overlap: "Not clear", collision: "On the move", contact: "In contact", nearest: "Nearest" }).flatMap(([kind, heading]) => {
-    const words = own.filter((gap) => gap.kind === kind).map(({ name, distance }) => name + (distance > 0 ? `, ${millimetres(distance)} apart` : ""));
-    return words.length ? [[heading, words.join("\n")]] : [];
-  });
+  return Object.entries({ overlap: "Not clear", collision: "On the move", contact: "In contact", nearest: "Nearest" }).flatMap(
+    ([kind, heading]) => {
+      const words = own
+        .filter((gap) => gap.kind === kind)
+        .map(({ name, distance }) => name + (distance > 0 ? `, ${millimetres(distance)} apart` : ""));
+      return words.length ? [[heading, words.join("\n")]] : [];
+    },
+  );
 }
 
 function targetFacts(pose) {
-  const rows = takenBy(pose).filter(placeOf).map((target) => {
-    const [radius, angle, ...halves] = toleranceOf(target);
-    const allowed = [
-      radius && millimetres(radius),
-      halves.some(Boolean) && `a box of ±${halves.map((half) => short(1000 * half, 4)).join(", ±")} mm`,
-      angle && `${short(degrees(angle), 4)}°`,
-    ].filter(Boolean);
-    return ["Target", `${linkOf(target) && `${called(linkOf(target))} at `}${placeOf(target).map(metres).join(", ")} m${allowed.length ? `, within ${allowed.join(" and ")}` : ""}`];
-  });
+  const rows = takenBy(pose)
+    .filter(placeOf)
+    .map((target) => {
+      const [radius, angle, ...halves] = toleranceOf(target);
+      const allowed = [
+        radius && millimetres(radius),
+        halves.some(Boolean) && `a box of ±${halves.map((half) => short(1000 * half, 4)).join(", ±")} mm`,
+        angle && `${short(degrees(angle), 4)}°`,
+      ].filter(Boolean);
+      return [
+        "Target",
+        `${linkOf(target) && `${called(linkOf(target))} at `}${placeOf(target).map(metres).join(", ")} m${allowed.length ? `, within ${allowed.join(" and ")}` : ""}`,
+      ];
+    });
   const count = targets.goal[poses.range[2 * pose + 1] - 1] + 1;
-  const drawn = poses.goal[pose] >= 0 ? `; number ${poses.goal[pose]}, counted from 0, ${isReached(pose) ? "was taken" : "is drawn"}` : "";
+  const drawn =
+    poses.goal[pose] >= 0 ? `; number ${poses.goal[pose]}, counted from 0, ${isReached(pose) ? "was taken" : "is drawn"}` : "";
   return count ? [["Goals", counted(count) + drawn], ...rows] : rows;
 }
 
@@ -118,19 +138,31 @@ function targetFacts(pose) {
 function offerViews(stage, shownPose, { room = [], first = {}, under = [] } = {}) {
   const base = stage.base();
   // A far target must not make the arm a speck.
-  const reined = (aim) => boundsOf(stage.spine()).expandByScalar(SIZE / 2).clampPoint(aim, aim);
+  const reined = (aim) =>
+    boundsOf(stage.spine())
+      .expandByScalar(SIZE / 2)
+      .clampPoint(aim, aim);
   const aims = () => aimsOf(shownPose()).map(reined);
   const goals = () => someOf(targetsOf(shownPose()), 100).map(placeOf).filter(Boolean).map(vector).map(reined);
   const about = (points, half) => points.flatMap((point) => cornersOfBox(boundsOf([point]).expandByScalar(half)));
   const obstacles = obstacleBounds(stage);
   // Small things by a target, such as a bin's walls, belong to the work. A table or a wall may be cut off.
   const beside = (near) =>
-    someOf(obstacles.filter((own) => own.intersectsBox(near)), 50).flatMap((own) =>
-      cornersOfBox(own.min.distanceTo(own.max) < SIZE / 2 ? own : own.clone().intersect(near)),
-    );
-  const work = () => [...stage.corners(), ...about(aims(), SIZE / 20), ...goals(), ...room, ...beside(boundsOf(aims()).expandByScalar(SIZE / 6))];
+    someOf(
+      obstacles.filter((own) => own.intersectsBox(near)),
+      50,
+    ).flatMap((own) => cornersOfBox(own.min.distanceTo(own.max) < SIZE / 2 ? own : own.clone().intersect(near)));
+  const work = () => [
+    ...stage.corners(),
+    ...about(aims(), SIZE / 20),
+    ...goals(),
+    ...room,
+    ...beside(boundsOf(aims()).expandByScalar(SIZE / 6)),
+  ];
   const everything = () => [...work(), ...cornersOfBox(obstacles.reduce((all, own) => all.union(own), boundsOf(work())))];
-  const { x, y } = boundsOf([...(aims().length ? aims() : stage.spine()), ...room]).getCenter(vector([])).sub(base);
+  const { x, y } = boundsOf([...(aims().length ? aims() : stage.spine()), ...room])
+    .getCenter(vector([]))
+    .sub(base);
   const views = {
     ...first,
     Arm: () => ({ points: work() }),

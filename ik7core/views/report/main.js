@@ -5,19 +5,30 @@ const stage = data.arm && new ArmStage("arm", MIDDLE);
 
 function showTables() {
   byId("colour").append(...MEASURES.map((name) => element("option", {}, name)));
-  fillTable("statuses", data.statusTable.map(([status, ...cells]) => [[swatch(LOOKS[status]), wordFor(status)], ...cells]));
+  fillTable(
+    "statuses",
+    data.statusTable.map(([status, ...cells]) => [[swatch(LOOKS[status]), wordFor(status)], ...cells]),
+  );
   fillTable("measures", data.measureTable);
   fillTable("facts", data.facts);
   if (POSE_COUNT < data.total) {
-    byId("sampled").textContent = `The map draws ${counted(POSE_COUNT)} of the ${counted(data.total)} poses; the other figures count all.`;
+    byId("sampled").textContent =
+      `The map draws ${counted(POSE_COUNT)} of the ${counted(data.total)} poses; the other figures count all.`;
   }
 }
 
 function showPose(pose, isFirst = false) {
-  const measures = MEASURES.filter((name) => Number.isFinite(poses[name][pose])).map((name) => `${name} ${short(poses[name][pose], 4)}`);
+  const measures = MEASURES.filter((name) => Number.isFinite(poses[name][pose])).map(
+    (name) => `${name} ${short(poses[name][pose], 4)}`,
+  );
   byId("row").value = poses.row[pose];
   byId("chosen").replaceChildren(swatch(LOOKS[kindOf(pose)]), `Row ${poses.row[pose]}: ${wordFor(kindOf(pose))}`);
-  fillTable("pose", [...targetFacts(pose), ...(measures.length ? [["Answer", measures.join(", ")]] : []), ...(poses.motion[pose] ? [["Motion", MOTIONS[poses.motion[pose]][0]]] : []), ...gapFacts(pose)]);
+  fillTable("pose", [
+    ...targetFacts(pose),
+    ...(measures.length ? [["Answer", measures.join(", ")]] : []),
+    ...(poses.motion[pose] ? [["Motion", MOTIONS[poses.motion[pose]][0]]] : []),
+    ...gapFacts(pose),
+  ]);
   byId("details").textContent = [messageOf(pose), stage?.show(pose)].filter(Boolean).join("\n");
   showJoints(pose);
   markOnMap(pose);

@@ -29,16 +29,21 @@ function byMeasure(measure) {
   const scale = Plot.scale({ color });
   onMap = onMap.filter((pose) => Number.isFinite(poses[measure][pose]));
   const colours = Float32Array.from(onMap.flatMap((pose) => [...new THREE.Color(scale.apply(poses[measure][pose]))]));
-  byId("scale").replaceChildren(Plot.legend({ color, width: 200, height: 30, marginTop: 4, marginLeft: 12, marginRight: 16, ticks: 4 }));
+  byId("scale").replaceChildren(
+    Plot.legend({ color, width: 200, height: 30, marginTop: 4, marginLeft: 12, marginRight: 16, ticks: 4 }),
+  );
   const geometry = geometryAt(onMap).setAttribute("color", new THREE.BufferAttribute(colours, 3));
-  return dots("", geometry, { colour: "#fff" }, 1.2 * DOT_SIZE, SOLID, { vertexColors: true });
+  return dots("", geometry, { colour: "#fff" }, 1.2 * DOT_SIZE, FADED + 1, { vertexColors: true });
 }
 
 const byStatus = () =>
   Object.entries(LOOKS).map(([kind, look]) => {
     const members = onMap.filter((pose) => kindOf(pose) === kind);
-    const [size, order] = look.glyph === "●" ? [DOT_SIZE, SOLID] : members.length <= FEW ? [Math.max(9, 1.5 * DOT_SIZE), ON_TOP] : [1.25 * DOT_SIZE, SOLID];
-    return dots(wordFor(kind), geometryAt(members), look, size, order);
+    const drawn = (...style) => dots(wordFor(kind), geometryAt(members), look, ...style);
+    if (look.glyph === "●") return drawn(DOT_SIZE, FADED + 1);
+    if (members.length <= FEW) return drawn(Math.max(9, 1.5 * DOT_SIZE), ON_TOP);
+    // Where most fail, they would hide all the rest.
+    return drawn(1.25 * DOT_SIZE, FADED + 2, { opacity: members.length > onMap.length / 2 ? 0.55 : 1, alphaTest: 0.2 });
   });
 
 function drawMap() {
@@ -61,11 +66,14 @@ function frameMap() {
   const { x, y } = data.arm ? MIDDLE.clone().sub(map.base()) : MIDDLE;
   if (data.arm) map.ground(points);
   else map.set("grid", grid(boundsOf(points)));
-  map.offer({
-    All: () => ({ points }),
-    ...(corners.length && { Targets: () => ({ points: corners }) }),
-    Above: () => ({ points, direction: ABOVE }),
-  }, Math.hypot(x, y) > SIZE / 10 ? Math.atan2(y, x) : 0);
+  map.offer(
+    {
+      All: () => ({ points }),
+      ...(corners.length && { Targets: () => ({ points: corners }) }),
+      Above: () => ({ points, direction: ABOVE }),
+    },
+    Math.hypot(x, y) > SIZE / 10 ? Math.atan2(y, x) : 0,
+  );
 }
 
 // The dot that is nearest to a click, unless that was the end of a drag.

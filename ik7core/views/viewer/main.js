@@ -7,10 +7,13 @@ let shown = 0;
 // Along a path, or among one target's solutions, the picture holds them all, so that it stands still.
 function roomForAll() {
   const sample = data.control === "rows" || (data.control === "solutions" && !isReached(0)) ? [] : someOf(ALL, 40);
-  const arms = sample.map(valuesOf).filter(Boolean).flatMap((values) => {
-    stage.move(values);
-    return someOf(stage.corners(), 150);
-  });
+  const arms = sample
+    .map(valuesOf)
+    .filter(Boolean)
+    .flatMap((values) => {
+      stage.move(values);
+      return someOf(stage.corners(), 150);
+    });
   const near = boundsOf(arms).expandByScalar(SIZE / 2);
   return [...arms, ...sample.flatMap(aimsOf).filter((aim) => near.containsPoint(aim))];
 }
@@ -21,7 +24,8 @@ function showPose(pose) {
   byId("claim").textContent = tone ? claim : `${claim} ${proof}`;
   byId("checked").hidden = !(tone && proof);
   byId("proof").textContent = proof;
-  byId("chosen").textContent = `${REGION?.isFloor ? "Target" : targets.kind.length ? "Row" : "Point"} ${poses.row[pose]} of ${data.total}`;
+  byId("chosen").textContent =
+    `${REGION?.isFloor ? "Target" : targets.kind.length ? "Row" : "Point"} ${poses.row[pose]} of ${data.total}`;
   fillTable("facts", [...targetFacts(pose), ...facts, ...(data.margins ? [["Clearance", data.margins]] : []), ...gapFacts(pose)]);
   byId("details").textContent = [messageOf(pose), stage.show(pose)].filter(Boolean).join("\n");
   showJoints(pose);
@@ -56,16 +60,15 @@ async function start() {
   byId("chooser").addEventListener("change", ({ target }) => choose(target.selectedIndex));
   byId("slider").addEventListener("input", ({ target }) => choose(target.valueAsNumber));
   byId("play").addEventListener("click", play);
-  const room = roomForAll();
-  const missed = ALL.filter((pose) => !isReached(pose)).map(positionOf).filter(Boolean);
-  if (data.control === "path") stage.set("path", pathLines(), marks("not reached", missed, LOOKS.infeasible, 11));
-  // No obstacle should hide a part of the region.
-  if (REGION && !REGION.isFloor) stage.fixedSights = regionCorners().map((corner) => corner.lerp(boundsOf(regionCorners()).getCenter(vector([])), 0.15));
+  if (data.control === "path") {
+    const missed = ALL.filter((pose) => !isReached(pose) && positionOf(pose));
+    stage.set("path", pathLines(), marks("not reached", missed.map(positionOf), LOOKS.infeasible, 11));
+  }
+  if (REGION && !REGION.isFloor) stage.fixedSights = regionSights();
+  const room = REGION ? [] : roomForAll();
   showPose((byId("slider").value = data.first));
   if (REGION) showRegion();
-  const whole = () => [...regionCorners(), ...stage.corners(), ...ALL.flatMap(aimsOf)];
-  const floor = REGION?.isFloor && { Floor: () => ({ points: whole(), direction: directionAt(-Math.PI / 2, 1.05) }) };
-  offerViews(stage, () => shown, { room: REGION && !floor ? regionCorners() : room, first: floor, under: REGION ? regionCorners() : [] });
+  offerViews(stage, () => shown, REGION ? regionFraming() : { room });
   await stage.refresh();
   document.body.dataset.ready = "true";
 }
