@@ -13,6 +13,8 @@ EXAMPLES = {
     "batch": ["iiwa poses.csv -o results.csv"],
     "workspace": ["iiwa --samples 100 -o map.csv"],
     "path": ["iiwa poses.csv -o steps.csv"],
+    "cover": ["iiwa --box 0.45,0.55,-0.1,0.1,0.2,0.3 --direction 0,0,-1"],
+    "place": ["iiwa poses.csv --floor -0.2,0.2,-0.2,0.2 --resolution 5cm"],
     "fk": ["iiwa --q 0,30,0,-60,0,45,0 --angle-unit deg"],
 }
 
@@ -46,8 +48,9 @@ class Command(ForgivingCommand):
         arguments = [own.opts[0] for own in parameters if own.param_type_name == "argument"]
         groups = {title: names.split() for title, names in _GROUPS.items() if len(rows) > _FEW_FLAGS}
         listed = {*arguments, *(name for names in groups.values() for name in names)}
-        own = [name for name in rows if name not in listed and name not in ("-h", "help")]
+        *own, help_flag = (name for name in rows if name not in listed)
         sections = {"Arguments": arguments, "Options": own, **groups}
+        sections["Output" if groups else "Options"].append(help_flag)
         for title, names in sections.items():
             if present := [rows[name] for name in names if name in rows]:
                 with formatter.section(title):

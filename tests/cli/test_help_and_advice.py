@@ -28,7 +28,7 @@ def test_help_lists_each_flag_once(command, capfd):
 
     listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", output(capfd, f"{command} --help")[1], re.MULTILINE)
     flags = [own.opts[0] for own in get_command(_app()).commands[command].params if own.opts[0][0] == "-"]
-    assert sorted(listed) == sorted(flags)
+    assert sorted(listed) == sorted([*flags, "--help"])
 
 
 def test_solve_has_its_everyday_flags_first(capfd):
