@@ -1,8 +1,8 @@
 """Targets that are made of several: one for each of some links, or any one of many."""
 
 import math
-from collections.abc import Iterable, Mapping
-from itertools import product
+from collections.abc import Mapping
+from itertools import islice, product
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,7 +11,7 @@ from ik7core.errors import InputError, as_typed
 from ik7core.model.arrays import Array, FrozenDict
 from ik7core.model.messages import frame_of
 from ik7core.model.robot import Robot
-from ik7core.model.target import Target, as_target, as_targets
+from ik7core.model.target import Target, as_target, as_targets, each_of
 from ik7core.model.tree import SEVERAL, unknown_link
 
 MAX_LINKS = 8
@@ -80,15 +80,7 @@ class AnyOf(Several):
     """As they were given. In a solution's `problem`, each is a checked target."""
 
     def __init__(self, goals: Any) -> None:
-        listed = getattr(goals, "poses", goals)
-        if hasattr(listed, "as_matrix"):  # a stack of SciPy's RigidTransform
-            listed = listed.as_matrix()
-        if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
-            raise InputError(
-                f"The goals must be an array, a sequence or a ROS PoseArray, not a {type(goals).__name__}. "
-                "For a file, pass `read_poses(path)`."
-            )
-        taken = tuple(goal for goal, _ in zip(listed, range(MAX_GOALS + 1), strict=False))
+        taken = tuple(islice(each_of(goals, "goals"), MAX_GOALS + 1))
         _check_count(len(taken))
         corrections = (goal.correction for goal in taken if isinstance(goal, Target))
         vars(self).update(goals=taken, correction=max(corrections, default=0.0))

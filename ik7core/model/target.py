@@ -286,6 +286,19 @@ def as_target(target: Any, robot: Robot | None = None, link: str | None = None) 
     )
 
 
+def each_of(targets: Any, what: str = "targets") -> Iterable[Any]:
+    """The items of whatever holds a list of targets, as yet unread."""
+    listed = getattr(targets, "poses", targets)
+    if hasattr(listed, "as_matrix"):  # a stack of SciPy's RigidTransform
+        listed = listed.as_matrix()
+    if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
+        raise InputError(
+            f"The {what} must be an array, a sequence or a ROS PoseArray, not a {type(targets).__name__}. "
+            "For a file, pass `read_poses(path)`."
+        )
+    return listed
+
+
 def as_targets(
     targets: Any,
     robot: Robot | None = None,
@@ -297,16 +310,9 @@ def as_targets(
 
     Those that are a `Target` already, or a mapping, go through `read`.
     """
-    shared_frame, listed = frame_of(targets), getattr(targets, "poses", targets)
-    if hasattr(listed, "as_matrix"):  # a stack of SciPy's RigidTransform
-        listed = listed.as_matrix()
-    if isinstance(listed, str | bytes | Mapping) or not isinstance(listed, Iterable):
-        raise InputError(
-            f"The targets must be an array, a sequence or a ROS PoseArray, not a {type(targets).__name__}. "
-            "For a file, pass `read_poses(path)`."
-        )
+    shared_frame = frame_of(targets)
     made, frames, children = [], [], []
-    for index, target in enumerate(listed):
+    for index, target in enumerate(each_of(targets)):
         message = None if isinstance(target, Target | np.ndarray) else read_message(target)
         frames.append((message and message.frame) or shared_frame)
         children.append(message.child_frame if message else "")
