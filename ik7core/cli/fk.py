@@ -12,6 +12,7 @@ from ik7core.cli.targets import VENDOR
 from ik7core.errors import IK7Warning
 from ik7core.formats.pose_forms import QUATERNION, ROTATION_VECTOR, RPY, orientation_of
 from ik7core.formats.units import UnitSystem
+from ik7core.formats.vectors import parse_named
 from ik7core.formats.vendors import CONVENTIONS, Vendor
 from ik7core.model.arrays import Array
 from ik7core.model.problem import POSE_TOLERANCE
@@ -27,7 +28,7 @@ def fk(
 ) -> None:
     """Print the pose of each tip at the given joint values."""
     with stdout_reserved():
-        robot, units = chain.load_tree(), chain.units
+        robot, units = chain.load_tree() if parse_named(q, "--q") else chain.load(), chain.units
     values = units.joint_values(q, "--q", robot)
     outside = (values < robot.lower - POSE_TOLERANCE) | (values > robot.upper + POSE_TOLERANCE)
     if names := [name for name, is_outside in zip(robot.joint_names, outside, strict=True) if is_outside]:

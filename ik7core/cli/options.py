@@ -19,7 +19,6 @@ from ik7core.model.objective import Objective
 from ik7core.model.problem import DEFAULT_GAP, DEFAULT_LEVER, Settings
 from ik7core.model.robot import Robot
 from ik7core.model.target import Pose
-from ik7core.model.tree import one_chain
 from ik7core.pipeline.arguments import as_objective
 from ik7core.pipeline.pipeline import Pipeline
 from ik7core.pipeline.robots import joint_units, load_robot, read_limits, reader_of
@@ -63,7 +62,7 @@ class RobotOptions:
 
     robot: str = argument("ROBOT", "A name from `ik7 robots`, a URDF, an MJCF file or a D-H table.")
     base: str | None = flag("LINK", "The chain's first link. By default the root.")
-    tip: list[str] | None = flag("LINK", "The chain's last link, or MJCF site. solve and fk take several.")
+    tip: list[str] | None = flag("LINK", "The chain's last link, or MJCF site.")
     lock: list[str] | None = flag("JOINT=VALUE", "Hold a joint. Repeatable.")
     limit: list[str] | None = flag("JOINT=LOW,HIGH", "Narrow a joint's limits. Repeatable.")
     limit_margin: str | None = flag("A", "Keep every joint that turns this far from its limits.")
@@ -78,8 +77,15 @@ class RobotOptions:
     plugin_options: PluginOptions
 
     def load(self) -> Robot:
-        """The chain, for a command that takes only one."""
-        return one_chain(self.load_tree(), "This command")
+        """The chain to the tip. As of any flag that takes one value, only the last --tip counts."""
+        if len(tips := self.tip or []) > 1:
+            warnings.warn(
+                f"--tip is given {len(tips)} times, but takes one value. Only the last is used. Several "
+                "tips go with `solve --targets`, or with `fk` and joint values by name.",
+                IK7Warning,
+                stacklevel=1,
+            )
+        return replace(self, tip=tips[-1:]).load_tree()
 
     def load_tree(self, tips: Sequence[str] = ()) -> Robot:
         """The chains to all the tips, which are `tips` if no --tip was given."""

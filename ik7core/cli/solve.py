@@ -65,7 +65,7 @@ def solve(
     if every and search.nearest:
         raise InputError("--all and --nearest are two questions. Give only one.")
     with stdout_reserved():
-        robot = chain.load_tree(target.links)
+        robot = chain.load_tree(target.links) if target.links else chain.load()
         problem = Problem(robot, target.read(robot), task.read_objective(robot), task.read())
         settings = replace(search.settings(), interruptible=not every)
         pipeline = parts.pipeline(chain.reader)

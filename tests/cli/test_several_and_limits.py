@@ -92,11 +92,12 @@ def test_a_bad_file_of_targets(ik7_command, text, flags, message):
 
 @pytest.mark.parametrize(
     "line",
-    ["solve --position 1,2,3", "workspace --samples 1 -o m.csv", "export --position 1,2,3 --format sdpa"],
+    ["solve --position 1,2,3", "workspace --samples 1 -o m.csv", "fk --q 0,0,0,0,0,0,0"],
 )
-def test_several_tips_are_refused_where_they_mean_nothing(ik7_command, line):
+def test_only_the_last_tip_counts_where_there_is_one_target(ik7_command, line):
     result = ik7_command(f"{line} --tip left_hand --tip right_hand", FILE)
-    assert (result.code, "--targets" in result.err or "one tip" in result.err) == (2, True), result.err
+    assert "Only the last is used" in result.err
+    assert result.code == ik7_command(f"{line} --tip right_hand", FILE).code != 2
 
 
 def test_fk_of_a_tree_by_name(ik7_command):
