@@ -11,6 +11,7 @@ from ik7core.checker.cover import check_cover
 from ik7core.checker.fields import Field
 from ik7core.checker.method import Method, Session, objective_bound
 from ik7core.checker.methods.half_angle import half_angle_bound
+from ik7core.checker.methods.held import held_bound
 from ik7core.checker.methods.overlap import overlap_bound
 from ik7core.checker.methods.putinar import putinar_bound
 from ik7core.checker.methods.ranges import inside_bound
@@ -23,6 +24,7 @@ METHODS: dict[str, Method] = {
     "objective": objective_bound,
     "reach": reach_bound,
     "overlap": overlap_bound,
+    "held": held_bound,
     "inside": inside_bound,
     "half-angle": half_angle_bound,
     "putinar": putinar_bound,

@@ -10,11 +10,11 @@ from ik7core.checker.cover import check_tiling
 from ik7core.checker.fields import Field, given
 from ik7core.checker.joints import PRISMATIC, REVOLUTE
 from ik7core.checker.method import Session
+from ik7core.checker.methods.held import check_overlaps
 from ik7core.checker.motions import RIGIDITY
 from ik7core.checker.objectives import Box
 from ik7core.checker.regions import refutations
 from ik7core.checker.regions.chain import ANGLE, DOUBT, Chain, Z, norms
-from ik7core.checker.regions.overlaps import check_overlaps
 from ik7core.checker.regions.setup import KEYS, aimed, read_setup, sweeps_of, without_skin
 from ik7core.checker.regions.witnesses import LARGEST, Witness, check_witnesses
 from ik7core.checker.verdict import require

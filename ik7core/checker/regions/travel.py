@@ -43,11 +43,11 @@ def travel(
     points = [*(stance.points[:, k] for k in order), *([] if end is None else [end])]
     for number, point in enumerate(points):
         if number:
-            # What lies along an axis is not turned by it.
+            # What lies along an axis is part of the links on both of its sides.
             way, axis = point - points[number - 1], stance.directions[:, order[number - 1]]
             along, across = np.abs((way * axis).sum(axis=1)), norms(np.cross(way, axis))
             along, across = (length + DOUBT * stance.size for length in (along, across))
-        pivot = pivot + along[:, None] * earlier_unit + across[:, None] * unit
+        pivot = pivot + along[:, None] * np.minimum(earlier_unit, unit) + across[:, None] * unit
         if number < len(order):
             k, earlier_unit = order[number], unit
             axis, turns = stance.directions[:, k, None], moves[:, k, :, None] * chain.turn_rates[k]

@@ -17,11 +17,14 @@ from ik7core.search.regions.linkage import cross, lengths
 class Rates(NamedTuple):
     """For each cell and link, bounds that hold all along the move."""
 
-    first: Array
+    speed: Array
     """On |ω|."""
-    second: Array
-    """On the second derivative of a unit vector of the link."""
-    third: Array
+    unit: Array
+    """On the second and the third derivative of a unit vector of the link."""
+    slide: Array
+    """On those of what its axis slides."""
+    way: Array
+    """On those of the way from its axis's point to the next one's, or to the end."""
 
 
 class Run:
@@ -30,16 +33,19 @@ class Run:
     The arrays are (cells, axes, 3) for the lines, and (cells, axes, coordinates) for the moves.
     """
 
-    def __init__(self, directions: Array, points: Array, turns: Array, slides: Array) -> None:
+    def __init__(self, directions: Array, points: Array, turns: Array, slides: Array, end: Array) -> None:
         self.directions, self.points, self.turns, self.slides = directions, points, turns, slides
         self.spins = np.cumsum(turns[..., None] * directions[:, :, None], axis=1)
         """Each link's ω at the start of the move, in an array (cells, links, coordinates, 3)."""
         swings = cross(self.spins, directions[:, :, None])
         moves = [self.spins, swings, turns[..., None], slides[..., None]]
+        ways = np.concatenate([points[:, 1:], end[:, None]], axis=1) - points
+        self.along, self.across = np.abs((ways * directions).sum(axis=2)), lengths(cross(ways, directions))
+        """The lengths of the way from each axis's point to the next, or to the `end`."""
         self._sizes = np.abs(np.concatenate(moves, axis=3))
 
-    def rates(self, sizes: Array) -> tuple[Rates, Array]:
-        """Where each coordinate stays within its size. Also returns how far each axis slides."""
+    def rates(self, sizes: Array) -> Rates:
+        """Where each coordinate stays within its size."""
         most = (sizes[:, None, None] @ self._sizes)[:, :, 0]
         swings, turned = lengths(most[..., 3:6]), most[..., 6]
         # Seen from its link, ω changes only as each axis turns the part of it that is across that axis.
@@ -47,12 +53,11 @@ class Run:
         speeds, swings = lengths(most[..., :3]) + drift, swings + earlier(drift)
         changes = np.cumsum(turned * swings, axis=1)
         jerks = np.cumsum(turned * (earlier(changes) + earlier(speeds) * swings), axis=1)
-        return Rates(speeds, changes + speeds**2, jerks + (3 * changes + speeds**2) * speeds), most[..., 7]
-
-    def links(self, end: Array) -> tuple[Array, Array]:
-        """The way from each axis's point to the next, or to `end`: along that axis, and across it."""
-        ways = np.concatenate([self.points[:, 1:], end[:, None]], axis=1) - self.points
-        return np.abs((ways * self.directions).sum(axis=2)), lengths(cross(ways, self.directions))
+        unit = np.stack([changes + speeds**2, jerks + (3 * changes + speeds**2) * speeds], axis=2)
+        slide = most[..., 7:] * (unit + np.stack([2 * speeds, 3 * unit[..., 0]], axis=2))
+        # An axis is part of the links on both of its sides.
+        way = self.across[..., None] * unit + self.along[..., None] * np.minimum(unit, earlier(unit))
+        return Rates(speeds, unit, slide, way)
 
 
 def earlier(values: Array) -> Array:

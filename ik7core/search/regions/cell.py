@@ -39,9 +39,9 @@ class Cell:
     """The coordinates along which a border was seen to lie next to it."""
     confirmed: bool = False
     """Whether other branches of solutions have failed at that border too."""
-    refutation: Refutation | None = None
     miss: float = 0.0
-    """For a cell at the border, how far its middle seems to be from a solution."""
+    """How far its middle, or else that of its parent, seems to be from a solution."""
+    refutation: Refutation | None = None
 
     @property
     def middle(self) -> Point:
@@ -73,6 +73,10 @@ class Findings:
     hardest: tuple[int, Trial] | None = None
     """Of those that are solved at the middle, and not proven for the cell."""
     _cores: dict[tuple[bool, ...], bool] = field(default_factory=dict)
+
+    @property
+    def miss(self) -> float:
+        return max((found.miss for found in self.missed.values()), default=0.0)
 
     @property
     def suspects(self) -> list[int]:
@@ -157,6 +161,7 @@ class Findings:
                 own,
                 split.facing,
                 self.confirmed,
+                self.miss,
             )
 
     def probes_of(self, lower: Point, upper: Point, probes: Probes) -> Probes:

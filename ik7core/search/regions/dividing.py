@@ -4,8 +4,10 @@ The cells always tile the region, and only a `Witness` or a `Refutation` decides
 chooses what to try.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from heapq import nlargest
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -22,8 +24,8 @@ _COARSE, _THIN, _THINNEST = 3.2, 0.8, 0.1
 """In resolutions: where a border is confirmed, where splitting ends at one, and where it does at all."""
 _NEAR = 0.4
 """In resolutions: how near to a border a cell must be to count as at it."""
-_RETHINK_EVERY = 4
-"""In splits: how often a large cell looks for a better branch of solutions than its parent's."""
+_RETHINK_EVERY, _RETHOUGHT = 4, 4
+"""After how many splits a large cell looks for better branches, and for how many targets."""
 _SUSPECTS = 2
 """How many of the targets that a cell's middle misses are tried at its corners."""
 
@@ -34,6 +36,7 @@ class Round(NamedTuple):
     waiting: list[Cell]
     witnesses: dict[tuple[int, int], Witness]
     """By the number of a cell, and of a target."""
+    note: str = ""
 
 
 def divide(survey: Survey, cells: Sequence[Cell], seconds: float) -> Round:
@@ -60,8 +63,9 @@ def divide(survey: Survey, cells: Sequence[Cell], seconds: float) -> Round:
         if split := splits.get(own):
             result.waiting.extend(own.halves(split, probes))
         else:
-            miss = max((found.miss for found in own.missed.values()), default=0.0)
-            result.done.append(replace(own.cell, pending=own.seeds, probes={}, confirmed=False, miss=miss))
+            result.done.append(
+                replace(own.cell, pending=own.seeds, probes={}, confirmed=False, miss=own.miss)
+            )
     return result
 
 
@@ -117,7 +121,7 @@ def _refuted(survey: Survey, own: Findings, targets: list[int], probes: Probes) 
 
 
 def _prove(survey: Survey, every: list[Findings], witnesses: dict[tuple[int, int], Witness]) -> None:
-    tasks, doubted = [(own, target) for own in every for target in own.solved], []
+    tasks, doubted = [(own, target) for own in every for target in own.solved], defaultdict(list)
     trials = survey.prove(
         [(target, own.cell.lower, own.cell.upper, own.solved[target]) for own, target in tasks]
     )
@@ -129,8 +133,10 @@ def _prove(survey: Survey, every: list[Findings], witnesses: dict[tuple[int, int
         if own.hardest is None or trial.strain > own.hardest[1].strain:
             own.hardest = target, trial
         if _rethinks(own.cell):
-            doubted.append((own, target))
-    _rethink(survey, doubted)
+            doubted[own].append((trial.strain, target))
+    _rethink(
+        survey, [(own, target) for own, found in doubted.items() for _, target in nlargest(_RETHOUGHT, found)]
+    )
 
 
 def _rethink(survey: Survey, tasks: list[tuple[Findings, int]]) -> None:

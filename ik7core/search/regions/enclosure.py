@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ik7core.model.arrays import Array
-from ik7core.search.regions.carrying import Run, earlier
+from ik7core.search.regions.carrying import Run
 from ik7core.search.regions.linkage import Linkage, cross, lengths
 
 _ROUNDS = 9
@@ -52,17 +52,16 @@ def enclose(linkage: Linkage, x: Array, poses: Array, halves: Array, mobility: A
     corrected = linear[..., k:].sum(axis=1) < 1e-6
     corrected[:, 3:] = corrected[:, 3:].all(axis=1, keepdims=True)
 
-    run = Run(*linkage.lines(poses), moves * linkage.turns[:, None], moves * linkage.slides[:, None])
-    forms, (along, across) = _forms(run, velocities, moves), run.links(poses[:, -1, :, 3])
-    scale = 1 + np.abs(poses[..., 3]).max(axis=(1, 2)) + (along + across).sum(axis=1)
+    turns, slides = moves * linkage.turns[:, None], moves * linkage.slides[:, None]
+    run = Run(*linkage.lines(poses), turns, slides, poses[:, -1, :, 3])
+    forms = _forms(run, velocities, moves)
+    scale = 1 + np.abs(poses[..., 3]).max(axis=(1, 2)) + (run.along + run.across).sum(axis=1)
     room, found, hopeless = np.zeros((count, rows)), np.zeros(count, bool), np.zeros(count, bool)
     for _ in range(_ROUNDS):
         sizes = np.hstack([halves, room])
-        rates, slid = run.rates(sizes)
-        carried = (
-            across * rates.third + (along + slid) * earlier(rates.third) + 3 * slid * earlier(rates.second)
-        )
-        cubic = np.repeat(np.column_stack([carried.sum(axis=1), rates.third[:, -1]]) / 6, 3, axis=1)[:, :rows]
+        rates = run.rates(sizes)
+        third = np.column_stack([(rates.way + rates.slide)[..., 1].sum(axis=1), rates.unit[:, -1, 1]])
+        cubic = np.repeat(third / 6, 3, axis=1)[:, :rows]
         rest = ((linear + (sizes[:, None, None] @ forms)[:, :, 0]) @ sizes[..., None])[..., 0] + cubic
         swept = (np.abs(moves) @ sizes[..., None]).sum(axis=(1, 2))
         rest = (rest + (1e-9 * scale * (1 + swept) ** 3)[:, None]) * corrected
@@ -71,7 +70,7 @@ def enclose(linkage: Linkage, x: Array, poses: Array, halves: Array, mobility: A
             break
         room = np.where((found | hopeless)[:, None], room, rounded_up(1.2 * rest))
     sizes = np.hstack([halves, room])
-    found &= (rates.first[:, -1] < _LARGEST_TURN) | (rows == 3)
+    found &= (rates.speed[:, -1] < _LARGEST_TURN) | (rows == 3)
     for cell in np.flatnonzero(found & ~corrected.all(axis=1)).tolist():
         found[cell] = (
             _held(run, cell, sizes[cell], float(scale[cell]))[:rows][~corrected[cell]].max() <= _HELD
@@ -79,7 +78,7 @@ def enclose(linkage: Linkage, x: Array, poses: Array, halves: Array, mobility: A
 
     spread = np.abs(changes) * sizes[:, None]
     pressed = _pressed(linkage, x, _SPARE * spread.sum(axis=2))
-    weights = across + 0.1 * linkage.length * np.isin(linkage.variables, linkage.own)
+    weights = run.across + 0.1 * linkage.length * np.isin(linkage.variables, linkage.own)
     effort = (lengths(run.spins[:, :, :k]) * weights[..., None]).sum(axis=1) * halves
     blame = np.where(
         (found & pressed.any(axis=1))[:, None], (pressed[:, None] @ spread[..., :k])[:, 0], effort

@@ -15,7 +15,7 @@ from ik7core.model.arrays import Array
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Clearances, solids
 from ik7core.model.scene.as_shapes import as_true_shapes
-from ik7core.search.regions.carrying import Run, earlier
+from ik7core.search.regions.carrying import Run
 from ik7core.search.regions.holding import DOUBT
 from ik7core.search.regions.linkage import Linkage, lengths
 from ik7core.search.regions.sweeping import Sweeper
@@ -103,10 +103,10 @@ class Mover:
 
 def _strays(linkage: Linkage, poses: Array, moves: Array, line: Array) -> tuple[Array, Array]:
     """How far the tip is from a segment at each piece's middle, and a bound on that in all of the piece."""
-    run = Run(*linkage.lines(poses), moves * linkage.turns[:, None], moves * linkage.slides[:, None])
     tips, steps = poses[:, -1, :, 3], (linkage.velocities(poses)[..., :3] * moves).sum(axis=1)
-    (rates, slid), (along, across) = run.rates(np.ones((len(poses), 1))), run.links(tips)
-    bent = across * rates.second + (along + slid) * earlier(rates.second) + 2 * slid * earlier(rates.first)
+    run = Run(*linkage.lines(poses), moves * linkage.turns[:, None], moves * linkage.slides[:, None], tips)
+    rates = run.rates(np.ones((len(poses), 1)))
+    bent = (rates.way + rates.slide)[..., 0]
     offsets, way = tips + np.multiply.outer([0, -1, 1], steps) - line[0], line[1] - line[0]
     distances = lengths(offsets - np.clip(offsets @ way / (way @ way + 1e-300), 0.0, 1.0)[..., None] * way)
     rounding = (

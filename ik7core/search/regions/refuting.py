@@ -111,6 +111,11 @@ class Refuter:
         steps = self._holder.from_base(np.array(lower), np.array(upper))
         return Refutation(None, overlaps=steps) if steps else None
 
+    def held(self, problem: Problem) -> list[Leaf]:
+        """For one target, on this robot and among these shapes: the proof by overlaps, or none."""
+        steps = self._holder and self._holder.from_target(problem.target, np.zeros(4), np.zeros(4))
+        return [Leaf(problem.box, math.inf, {"method": "held", "steps": steps})] if steps else []
+
     def _ends(self, lower: Sequence[float], upper: Sequence[float]) -> Array:
         ends = np.zeros((2, 4))
         ends[:, self._free] = lower, upper

@@ -112,22 +112,13 @@ def _carried(linkage: Linkage, poses: Array, moves: Array, order: Indices) -> tu
     """The `twists` and `bends` of `fill_planes`, for the link after each of some axes."""
     directions, points = (lines[:, order] for lines in linkage.lines(poses))
     turns, slides = (moves[:, order] * rates[order, None] for rates in (linkage.turns, linkage.slides))
-    run = Run(directions, points, turns, slides)
+    run = Run(directions, points, turns, slides, points[:, -1])
     linear = (
         turns[..., None] * cross(points, directions)[:, :, None] + slides[..., None] * directions[:, :, None]
     )
     linear = np.cumsum(linear, axis=1)
-    (rates, slid), (along, across) = run.rates(np.ones(moves.shape[::2])), run.links(points[:, -1])
-    before = earlier(rates.second)
-    bent = (
-        np.cumsum(
-            earlier(across * rates.second + along * before) + slid * (before + 2 * earlier(rates.first)),
-            axis=1,
-        )
-        / 2
-    )
+    rates = run.rates(np.ones(moves.shape[::2]))
+    bent, bending = np.cumsum(earlier(rates.way) + rates.slide, axis=1)[..., 0] / 2, rates.unit[..., 0] / 2
     moved = bent + lengths(linear + cross(run.spins, points[:, :, None])).sum(axis=2)
-    bounds = np.stack(
-        [bent, rates.second / 2, moved, rates.second / 2 + lengths(run.spins).sum(axis=2)], axis=2
-    )
+    bounds = np.stack([bent, bending, moved, bending + lengths(run.spins).sum(axis=2)], axis=2)
     return np.concatenate([run.spins, linear], axis=3), np.concatenate([points, bounds], axis=2)

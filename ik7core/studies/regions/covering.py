@@ -1,9 +1,10 @@
 """Whether an arm reaches all of a region of targets."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,7 @@ from ik7core.pipeline.pipeline import RobotSource, prepare
 from ik7core.pipeline.prepared import Prepared
 from ik7core.pipeline.solution import Solution
 from ik7core.runtime.compiling import clock, off_the_clock
-from ik7core.search.outcome import Status
+from ik7core.search.outcome import Obstruction, Status
 from ik7core.studies.regions.answers import (
     RegionAnswer,
     checked_seconds,
@@ -29,9 +30,12 @@ from ik7core.studies.regions.answers import (
     skin_note,
 )
 
+if TYPE_CHECKING:
+    from ik7core.studies.regions.division import Dividing
+
 REACHABLE, UNREACHABLE = WORDS[False]
 
-_EXAMPLES_TRIED = 4
+_EXAMPLES_TRIED, _SECONDS_AN_EXAMPLE, _SECONDS_IF_HELD = 4, 5.0, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +128,7 @@ def cover(
         else UNKNOWN
     )
     example = _counterexample(
-        prepared, middle, division.cells(origin, [division.example]) if division.example else cells
+        prepared, work, middle, division.cells(origin, [division.example]) if division.example else cells
     )
     notes = *division.notes, *problem.clearances.notes, *skin_note(placed, REACHABLE, UNREACHABLE)
     proofs = Proofs(
@@ -150,12 +154,24 @@ def cover(
     return Coverage(*common, proofs, cells.share(REACHABLE), cells.share(UNREACHABLE), example)
 
 
-def _counterexample(prepared: Prepared, middle: Target, cells: Cells) -> Solution | None:
-    """The middle of one of the largest cells that are refuted."""
+def _counterexample(prepared: Prepared, work: "Dividing", middle: Target, cells: Cells) -> Solution | None:
+    """The middle of one of the largest refuted cells, solved alone or else refuted as its cell was."""
     refuted = np.flatnonzero(cells.status == UNREACHABLE)
-    for number in refuted[np.argsort(-cells.shares[refuted], kind="stable")[:_EXAMPLES_TRIED]].tolist():
-        *position, roll = (cells.lower[number] + cells.upper[number]) / 2
+    numbers = refuted[np.argsort(-cells.shares[refuted], kind="stable")[:_EXAMPLES_TRIED]]
+    for *position, roll in ((cells.lower + cells.upper)[numbers] / 2).tolist():
         target = moved(middle, position, roll, middle.configuration)
-        if (solution := prepared.solve(target)).status is Status.INFEASIBLE:
+        leaves = work.survey.refuter.held(problem := work.job.problem(target))
+        settings = replace(prepared.settings, time_limit=_SECONDS_IF_HELD if leaves else _SECONDS_AN_EXAMPLE)
+        if (solution := replace(prepared, settings=settings).solve(target)).status is Status.INFEASIBLE:
             return solution
+        if leaves:
+            rows = (step["clearance"] for step in leaves[0].evidence["steps"] if isinstance(step, dict))
+            causes = Obstruction(tuple(dict.fromkeys(map(problem.clearances.cause, rows))), None)
+            proven = {
+                "status": Status.INFEASIBLE,
+                "lower_bound": math.inf,
+                "leaves": tuple(leaves),
+                "notes": (),
+            }
+            return replace(solution, problem=problem, obstruction=causes, **proven)  # type: ignore[arg-type]
     return None

@@ -8,7 +8,10 @@ from ik7core.model.arrays import Array
 from ik7core.model.cells import WORDS, Cells
 from ik7core.model.problem import DEFAULT_LEVER
 
-_LEVERS = np.array([1.0, 1.0, 1.0, DEFAULT_LEVER])
+LEVERS = np.array([1.0, 1.0, 1.0, 10.0])
+"""The margin is that at one turn, so a small step in the turn is a long way."""
+
+_MILD = np.array([1.0, 1.0, 1.0, DEFAULT_LEVER])
 _FIRST, _KEPT, _HALVINGS = 1000, 48, 9
 _PAIRS_AT_ONCE = 200_000
 
@@ -19,18 +22,23 @@ def deepest(cells: Cells) -> tuple[Array, float]:
     A distance changes no faster than its point moves. So the boxes that could hold the deepest are halved.
     """
     works, (low, high) = cells.status == WORDS[True][0], cells.bounds
-    others = cells.lower[~works] * _LEVERS, cells.upper[~works] * _LEVERS
+    lower, upper = cells.lower[~works], cells.upper[~works]
     middles, halves = ((cells.upper + sign * cells.lower)[works] / 2 for sign in (1, -1))
     largest = np.argsort(-cells.shares[works], kind="stable")[:_FIRST]
     middles, halves, best, most = middles[largest], halves[largest], middles[largest[0]], -np.inf
     signs = np.array(list(product(*((-1.0, 1.0) if free else (0.0,) for free in low < high))))
     for _ in range(_HALVINGS):
-        inner, edges = _distances(middles * _LEVERS, *others), _from_edges(middles, low, high)
-        # Where a narrow range of heights sets the depth, the room on the floor still counts.
-        depths = np.minimum(inner, edges.min(axis=1)) + 0.1 * np.minimum(inner, edges[:, :2].min(axis=1))
+        inner, edges = (
+            _distances(middles * LEVERS, lower * LEVERS, upper * LEVERS),
+            _from_edges(middles, low, high),
+        )
+        mild = _distances(middles * _MILD, lower * _MILD, upper * _MILD) if low[3] < high[3] else inner
+        # Where a narrow range of heights sets the depth, the room on the floor and in the turn still counts.
+        depths = np.minimum(inner, edges.min(axis=1)) + 0.1 * np.minimum(mild, edges[:, :2].min(axis=1))
+        depths -= 1e-4 * np.abs(middles[:, 3] - (low[3] + high[3]) / 2)
         if depths.max() > most:
             best, most = middles[depths.argmax()], depths.max()
-        kept = np.argsort(-depths - np.linalg.norm(halves * _LEVERS, axis=1), kind="stable")[
+        kept = np.argsort(-depths - np.linalg.norm(halves * _MILD, axis=1), kind="stable")[
             : _KEPT * 4 // len(signs)
         ]
         middles = (middles[kept, None] + signs * halves[kept, None] / 2).reshape(-1, 4)

@@ -1,11 +1,11 @@
 """Divides a region until each cell is decided or thin, in this process or on workers."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
+from heapq import heappop, heappush
 
 import numpy as np
 
@@ -17,8 +17,10 @@ from ik7core.runtime.compiling import clock
 from ik7core.runtime.progress import PATIENCE, Progress
 from ik7core.search.regions.cell import Cell
 from ik7core.search.regions.dividing import Round, divide
+from ik7core.search.regions.linkage import ROLL
 from ik7core.search.regions.survey import Survey, Witness
 from ik7core.studies.job import Work
+from ik7core.studies.regions.depth import LEVERS, deepest
 
 MAX_CELLS = 200_000
 FINEST = 1e-5
@@ -28,11 +30,12 @@ _ROUND_SECONDS = 0.8
 _ROWS_A_ROUND = 300
 _SECONDS_ALONE = 3.0
 """Workers take about as long to start."""
+_SECONDS_EVENLY = 10.0
 _CLOSER_LOOKS, _MOST_LOOKED_AT, _POINTS_TRIED = 4, 1500, 3
 
 
 @dataclass(frozen=True)
-class Dividing(Work[list[Cell], Round | str]):
+class Dividing(Work[list[Cell], Round]):
     """The job's scene is placed already. See `Survey` for the rest."""
 
     targets: Sequence[Target]
@@ -50,8 +53,8 @@ class Dividing(Work[list[Cell], Round | str]):
     def result(self, item: list[Cell]) -> Round:
         return divide(self.survey, item, _ROUND_SECONDS)
 
-    def failure(self, item: list[Cell], reason: str) -> str:
-        return reason
+    def failure(self, item: list[Cell], reason: str) -> Round:
+        return Round(item, [], {}, f"Some cells are left unknown. {reason}")
 
 
 class Division:
@@ -70,7 +73,10 @@ class Division:
         low, high = (tuple(own[list(work.free)].tolist()) for own in (lower, upper))
         whole = Cell(1, low, high, float(size), dict.fromkeys(range(len(work.targets))))
         self._cells: dict[int, Cell] = {1: whole}
-        self._waiting: deque[Cell] = deque([whole])
+        self._open: set[int] = {1}
+        """The numbers of the cells that wait, or are being worked on."""
+        self._waiting: list[tuple[float, int]] = [(0.0, 1)]
+        self._focus: Array | None = None
         self._share: float = 0.0
         self._workers: int = 1
 
@@ -87,10 +93,11 @@ class Division:
         from ik7core.studies.workers.pools import open_pool, usable_cores
 
         started, looks = clock(), iter(range(_CLOSER_LOOKS))
+        refocus = started + min(seconds / 5, _SECONDS_EVENLY)
         shown, alone = Progress(started), scheduler is None and (jobs or usable_cores()) == 1
         patience = math.inf if alone else 0.0 if jobs or scheduler else _SECONDS_ALONE
 
-        def rounds() -> Iterator[Round | str]:
+        def rounds() -> Iterator[Round]:
             # The first is done here, so that one process compiles what all need.
             while self._waiting and (len(self._cells) == 1 or clock() <= started + patience):
                 yield self.work.result(next(self))
@@ -103,15 +110,17 @@ class Division:
             with closing(open_pool(jobs, scheduler)) as pool:
                 for result in rounds():
                     self._take(result)
-                    if self._share > 1 - 1e-12 and not self._waiting and next(looks, None) is not None:
+                    if not self._open and next(looks, None) is not None:
                         self._look_closer(started + seconds)
+                    if self.work.carried and clock() > refocus:
+                        refocus = self._refocus(started)
                     if progress:
-                        progress(self._share)
+                        progress(min(max(self._share, 0.0), 1.0))
                     elif shown.due:
                         shown.show(
                             f"{self._share:.1%} of the region is done, in {len(self._cells) // 2:,} cells."
                         )
-                    if self._share < 1 - 1e-12 and (limit := self._limit(clock() > started + seconds)):
+                    if self._open and (limit := self._limit(clock() > started + seconds)):
                         self.notes.append(limit)
                         break
         except KeyboardInterrupt:
@@ -130,23 +139,57 @@ class Division:
         return self
 
     def __next__(self) -> list[Cell]:
-        """The cells of a round, largest first. There may be more after it has run dry, as results come in."""
+        """The cells of a round, by rank. There may be more after it has run dry, as results come in."""
         if not self._waiting:
             raise StopIteration
         most, rows, cells = max(1, len(self._waiting) // (2 * self._workers - 1)), 0, list[Cell]()
         while len(cells) < most and rows < _ROWS_A_ROUND:
-            cells.append(self._waiting.popleft())
+            cells.append(self._cells[heappop(self._waiting)[1]])
             rows += len(cells[-1].pending)
         return cells
 
-    def _take(self, result: Round | str) -> None:
-        if isinstance(result, str):
-            self.notes.append(f"Some cells are left unknown. {result}")
-            return
+    def _take(self, result: Round) -> None:
+        self.notes += [result.note] * (result.note not in ("", *self.notes))
         self.witnesses.update(result.witnesses)
-        self._cells.update((cell.number, cell) for cell in (*result.done, *result.waiting))
-        self._waiting.extend(result.waiting)
+        self._cells.update((cell.number, cell) for cell in result.done)
+        self._open -= {cell.number for cell in result.done} | {cell.number // 2 for cell in result.waiting}
         self._share += math.fsum(map(_share, result.done))
+        self._queue(result.waiting)
+
+    def _queue(self, cells: Sequence[Cell]) -> None:
+        """The largest come first or, once there is a focus, those that are near it for their size."""
+        for cell in cells:
+            self._cells[cell.number] = cell
+            self._open.add(cell.number)
+            rank = float(cell.number.bit_length())
+            if self._focus is not None:
+                beyond = np.maximum(np.maximum(cell.lower - self._focus, self._focus - cell.upper), 0.0)
+                size = np.subtract(cell.upper, cell.lower) * self.work.survey.levers
+                rank = float(np.linalg.norm(beyond * LEVERS[list(self.work.free)]) - size.min())
+            heappush(self._waiting, (rank, cell.number))
+
+    def _refocus(self, started: float) -> float:
+        """A floor that may not be finished in time is finished first round what looks like its best place.
+
+        Returns the time at which to look again.
+        """
+        leaves, cells = self.leaves, self.cells(np.zeros(4))
+        hoped = np.array(
+            [not cell.pending or (cell.number in self._open and not cell.miss) for cell in leaves]
+        )
+        lower, upper, kept = cells.lower, cells.upper, np.ones(len(cells), bool)
+        # A turn that has not been looked at always looks better, so one is kept while it has any hope.
+        if self._focus is not None and ROLL in self.work.free:
+            level = (lower[:, ROLL] <= self._focus[-1]) & (self._focus[-1] <= upper[:, ROLL])
+            if (hoped & level).any():
+                kept, lower[:, ROLL], upper[:, ROLL] = level, self._focus[-1], self._focus[-1]
+        if hoped.any():
+            guess = Cells(
+                lower[kept], upper[kept], np.where(hoped, WORDS[True][0], UNKNOWN)[kept], cells.target[kept]
+            )
+            self._focus, waiting, self._waiting = deepest(guess)[0][list(self.work.free)], self._waiting, []
+            self._queue([self._cells[number] for _, number in waiting])
+        return started + 1.4 * (clock() - started)
 
     def _look_closer(self, deadline: float) -> None:
         """Unless the status is settled: by a cell that works on a floor, or by one of targets that fails."""
@@ -159,7 +202,7 @@ class Division:
                 self.example = replace(cell, lower=cell.middle, upper=cell.middle, refutation=refutation)
                 return
         if not settled and len(border) <= _MOST_LOOKED_AT:
-            self._waiting.extend(replace(cell, resolution=cell.resolution / 4) for cell in border)
+            self._queue([replace(cell, resolution=cell.resolution / 4) for cell in border])
             self._share -= math.fsum(map(_share, border))
 
     @property

@@ -1,4 +1,4 @@
-"""The check that, in all of a cell, some link overlaps an obstacle whatever the joints do.
+"""The method "held": whatever the joints do, some link overlaps an obstacle. It serves for whole cells too.
 
 The link is found from the end that the cell holds: the base on a floor, or else the target. The variables on
 the way, which are the joints and then the roll, have their ranges halved in turn. Each part names one ball of
@@ -15,12 +15,19 @@ from ik7core.checker.joints import REVOLUTE
 from ik7core.checker.method import Session
 from ik7core.checker.objectives import Box
 from ik7core.checker.problem import Problem, furthest
-from ik7core.checker.regions.chain import ANGLE
 from ik7core.checker.scene import OVERLAP
 from ik7core.checker.verdict import require
 
 _WHOLE_TURN = (-3.2, 3.2)
 _MAX_STEPS = 100_000
+_ANGLE = 3
+"""A cell's last coordinate, after x, y and z."""
+
+
+def held_bound(session: Session, box: Box, evidence: Field) -> arb:
+    """For one target, and for all joint values within the limits."""
+    check_overlaps(session, session.problem, [(0.0, 0.0)] * 4, evidence.record("method", "steps")[1])
+    return arb.pos_inf()
 
 
 def check_overlaps(session: Session, problem: Problem, cell: Box, steps: Field, carrying: int = 0) -> None:
@@ -30,7 +37,7 @@ def check_overlaps(session: Session, problem: Problem, cell: Box, steps: Field, 
     ranges = [
         _WHOLE_TURN if joint.periodic and high - low > 6.4 else (low, high) for (low, high), joint in limits
     ]
-    waiting = [[*ranges, _WHOLE_TURN if problem.held_axes == 2 else cell[ANGLE]]]
+    waiting = [[*ranges, _WHOLE_TURN if problem.held_axes == 2 else cell[_ANGLE]]]
     for step in steps.items(most=_MAX_STEPS):
         session.check_time()
         require(bool(waiting), f"{step.place} is one step too many.")
@@ -62,7 +69,7 @@ def _check_ball(problem: Problem, cell: Box, ranges: Box, step: Field, carrying:
     if carrying:
         # The base's slides are left to the corners. They stand at their middles, or at those of a part.
         slides = (j for j in range(carrying) if not problem.joints[j].periodic)
-        origin = [middles[next(slides)] if low < high else low for low, high in cell[:ANGLE]]
+        origin = [middles[next(slides)] if low < high else low for low, high in cell[:_ANGLE]]
     else:
         point, tolerance, origin = problem.frames[-1].inverse().apply(point), problem.tolerance, [0.0] * 3
         play += tolerance.distance + (2 * tolerance.half_sine if problem.held_axes else 2) * norm(point)
@@ -72,7 +79,7 @@ def _check_ball(problem: Problem, cell: Box, ranges: Box, step: Field, carrying:
         problem.radius.length + problem.radius.angle * (problem.size + norm(center))
     )
     # The distance from a convex shape is a convex function, so it is greatest at a corner.
-    for corner in product(*(dict.fromkeys(ends) for ends in cell[:ANGLE])):
+    for corner in product(*(dict.fromkeys(ends) for ends in cell[:_ANGLE])):
         place = [x + end - start for x, end, start in zip(point, corner, origin, strict=True)]
         require(
             shape.distance(place) + play + OVERLAP < radius,
