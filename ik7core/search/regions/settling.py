@@ -24,7 +24,7 @@ _LONGEST_STEP = 0.7
 _NEAR, _TOUCHING = 0.03, 1e-5
 """An error, and a gap in metres that leaves no room for a cell."""
 _STIFFNESS = 2.0
-_STEADY_ROLL = 0.1
+_STEADY_ROLL, _EAGER = 0.1, 6.0
 
 
 class Settled(NamedTuple):
@@ -100,6 +100,9 @@ def mobility_of(linkage: Linkage, x: Array, steady: bool) -> Array:
     mobility = np.zeros_like(x)
     mobility[:, linkage.own] = np.einsum("nii->ni", _barriers(linkage, x)[0])[:, linkage.own] ** -0.5
     mobility[:, linkage.free_roll] *= _STEADY_ROLL if steady else 1.0
+    # A given turn is best undone by the joint next to it, which then leaves the other links still.
+    for k in np.flatnonzero(np.isin(linkage.variables, linkage.given) & (linkage.turns != 0)).tolist():
+        mobility[:, linkage.variables[k + 1 if k < linkage.arm.stop - 1 else linkage.arm.stop - 2]] *= _EAGER
     return rounded_up(mobility)
 
 
