@@ -39,6 +39,10 @@ def test_every_row_comes_once_though_a_dask_worker_is_killed_midway(bench):
         "iiwa", [ik7.Pose.from_rpy([x, 0, 0.4], [3, 0, 0]) for x in (0.5, 5)], scheduler=address
     )
     assert (near.status, far.status) == ("optimal", "infeasible")
+    tray = ik7.Direction([0.5, 0, 0.2], [0, 0, -1]).across((0.1, 0.2, 0))
+    answer = ik7.cover("ur5e", tray, scheduler=address)
+    assert answer.status == "covered"
+    assert ik7.verify(answer.certificate)
 
 
 @pytest.mark.slow

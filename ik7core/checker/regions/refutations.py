@@ -50,7 +50,7 @@ def widened(problem: Problem, cell: Box, stated: Field) -> Problem:
             half + side + abs(c) * z for half, side, (_, _, c) in zip(halves, across, axes, strict=True)
         ]
     # A side of no length rests on the radius for the last bits of the target's position.
-    spare = problem.radius.length / 8
+    spare = 2e-14 * max(1.0, *map(abs, middle))
     if wide_tolerance.box:
         holds = all(
             half + own.ball <= side + spare for half, side in zip(halves, wide_tolerance.box, strict=True)

@@ -42,6 +42,8 @@ class Cell:
     miss: float = 0.0
     """How far its middle, or else that of its parent, seems to be from a solution."""
     refutation: Refutation | None = None
+    refutable: bool = True
+    """Whether the certificate has room for a refutation."""
 
     @property
     def middle(self) -> Point:

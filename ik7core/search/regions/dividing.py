@@ -49,7 +49,9 @@ def divide(survey: Survey, cells: Sequence[Cell], seconds: float) -> Round:
     deadline = clock() + seconds
     for own in every:
         cell, hopeless = own.cell, [target for target, corners in own.corners.items() if not any(corners)]
-        if hopeless and clock() > deadline:
+        if hopeless and not cell.refutable:
+            result.done.append(replace(cell, probes={}, miss=own.miss))
+        elif hopeless and clock() > deadline:
             result.waiting.append(replace(cell, probes=own.probes_of(cell.lower, cell.upper, probes)))
         elif refutation := _refuted(survey, own, hopeless, probes):
             result.done.append(

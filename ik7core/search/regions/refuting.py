@@ -43,6 +43,14 @@ class Refutation(NamedTuple):
     overlaps: Steps | None = None
     """In place of leaves."""
 
+    @property
+    def numbers(self) -> int:
+        """About how many it adds to a certificate."""
+        evidence = [leaf.evidence for leaf in self.leaves]
+        blocks = sum(np.size(block["multiplier"]) for own in evidence for block in own.get("blocks", ()))
+        cuts = sum(np.size(cut["multipliers"]) for own in evidence for cut in own.get("cuts", ()))
+        return int(blocks + 2 * cuts + 50 * len(evidence) + 4 * len(self.overlaps or ()))
+
 
 class Attempt(NamedTuple):
     """At proving that no point of a box has a solution."""

@@ -65,10 +65,11 @@ def job_for(prepared: Prepared, robot: Robot, scene: Scene, example: Target, sec
     )
 
 
-def skin_note(scene: Scene, proven: str, refuted: str) -> tuple[str, ...]:
-    """What each kind of cell claims, where that is not the same distance."""
-    note = (
+def margin_notes(robot: Robot, scene: Scene, proven: str, refuted: str) -> tuple[str, ...]:
+    """What the cells claim, where that is not plain."""
+    skin = (
         f"Where it says {proven!r}, the arm keeps the clearance with the skin of "
         f"{1000 * (scene.skin or 0):g} mm to spare. Where it says {refuted!r}, it cannot keep it at all."
     )
-    return (note,) if scene.skin else ()
+    soft = f"The proof ignores the narrower soft limits of {', '.join(robot.soft_limits)}."
+    return (skin,) * bool(scene.skin) + (soft,) * bool(robot.soft_limits)

@@ -27,7 +27,7 @@ from ik7core.studies.regions.answers import (
     RegionAnswer,
     checked_seconds,
     job_for,
-    skin_note,
+    margin_notes,
 )
 
 if TYPE_CHECKING:
@@ -130,7 +130,11 @@ def cover(
     example = _counterexample(
         prepared, work, middle, division.cells(origin, [division.example]) if division.example else cells
     )
-    notes = *division.notes, *problem.clearances.notes, *skin_note(placed, REACHABLE, UNREACHABLE)
+    notes = (
+        *division.notes,
+        *problem.clearances.notes,
+        *margin_notes(prepared.robot, placed, REACHABLE, UNREACHABLE),
+    )
     proofs = Proofs(
         job.problem(plain),
         [plain],

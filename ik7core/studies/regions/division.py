@@ -22,10 +22,12 @@ from ik7core.search.regions.survey import Survey, Witness
 from ik7core.studies.job import Work
 from ik7core.studies.regions.depth import LEVERS, deepest
 
-MAX_CELLS = 200_000
+MAX_NUMBERS = 8_000_000
+"""In a certificate, which must fit into the 200 MB that `verify` reads. Refutations get 60% of them."""
 FINEST = 1e-5
 """In metres: the least resolution."""
 
+_COARSER = "a coarser resolution or a smaller region takes less."
 _ROUND_SECONDS = 0.8
 _ROWS_A_ROUND = 300
 _SECONDS_ALONE = 3.0
@@ -78,6 +80,8 @@ class Division:
         self._waiting: list[tuple[float, int]] = [(0.0, 1)]
         self._focus: Array | None = None
         self._share: float = 0.0
+        self._numbers: int = 0
+        self._in_refutations: int = 0
         self._workers: int = 1
 
     def run(
@@ -133,7 +137,8 @@ class Division:
         if out_of_time:
             flag = as_typed("`time_limit=`", "--time-limit")
             return f"The time limit was reached. What is proven holds; for more, raise {flag}."
-        return f"The limit of {MAX_CELLS:,} cells was reached." if len(self._cells) > 2 * MAX_CELLS else None
+        full = self._numbers + self._in_refutations + 10 * len(self._open) > MAX_NUMBERS
+        return f"The certificate is full. What is proven holds; {_COARSER}" if full else None
 
     def __iter__(self) -> "Division":
         return self
@@ -146,10 +151,19 @@ class Division:
         while len(cells) < most and rows < _ROWS_A_ROUND:
             cells.append(self._cells[heappop(self._waiting)[1]])
             rows += len(cells[-1].pending)
+        if self._in_refutations > 0.6 * MAX_NUMBERS:
+            self._note(f"The certificate has no room to refute more cells; {_COARSER}")
+            return [replace(cell, refutable=False) for cell in cells]
         return cells
 
+    def _note(self, note: str) -> None:
+        self.notes += [note] * (note not in ("", *self.notes))
+
     def _take(self, result: Round) -> None:
-        self.notes += [result.note] * (result.note not in ("", *self.notes))
+        self._note(result.note)
+        self._in_refutations += sum(cell.refutation.numbers for cell in result.done if cell.refutation)
+        self._numbers += sum(10 + len(self.work.targets) // 3 * (not cell.pending) for cell in result.done)
+        self._numbers += sum(16 + 2 * len(own.values) + own.planes.size for own in result.witnesses.values())
         self.witnesses.update(result.witnesses)
         self._cells.update((cell.number, cell) for cell in result.done)
         self._open -= {cell.number for cell in result.done} | {cell.number // 2 for cell in result.waiting}

@@ -28,7 +28,7 @@ from ik7core.studies.regions.answers import (
     RegionAnswer,
     checked_seconds,
     job_for,
-    skin_note,
+    margin_notes,
 )
 from ik7core.studies.regions.depth import deepest
 
@@ -152,7 +152,7 @@ def place(
         best = Best(point, margin, witnesses)
         found = {"best": point[:3], "turn": float(point[3]), "margin": margin, "q": q}
         found["base_pose"] = base_pose_at(arm, point)
-    notes = *division.notes, *notes, *skin_note(placed, WORKS, FAILS)
+    notes = *division.notes, *notes, *margin_notes(arm, placed, WORKS, FAILS)
     proofs = Proofs(
         job.problem(listed[0]), listed, True, lower, upper, division.leaves, division.witnesses, best
     )
