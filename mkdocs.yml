@@ -13,15 +13,14 @@ nav:
       - getting-started.md
       - examples/index.md
   - Guides:
-      - reachability.md
-      - tolerances.md
       - tasks.md
+      - reachability.md
       - scenes.md
       - several.md
-      - paths.md
       - all-solutions.md
-      - batches.md
       - placing.md
+      - paths.md
+      - batches.md
       - viewing.md
   - How it works:
       - method.md
@@ -52,6 +51,8 @@ plugins:
             show_source: false
             show_if_no_docstring: true
 
+hooks: [scripts/include_code.py]
+
 exclude_docs: |
   tutorial/
   __pycache__/
@@ -59,9 +60,6 @@ exclude_docs: |
 markdown_extensions:
   - admonition
   - pymdownx.highlight
-  - pymdownx.snippets:
-      base_path: [docs/examples]
-      check_paths: true
   - pymdownx.superfences
   - toc:
       permalink: true

@@ -117,19 +117,6 @@ def reducers(count: int) -> str:
     return table(("Arm", "Equations of degree 1 and 2", *(f"`{name}`" for name in names)), rows)
 
 
-def moment_backends(count: int) -> str:
-    robot, rows = ik7.load_robot("iiwa"), []
-    for backend in ("native", "scs", "clarabel"):
-        cells = []
-        for relaxation in ("moment", "sos"):
-            poses, parts = reachable_poses(robot, count, seed=0), f"numeric/{relaxation}/{backend}"
-            solutions = solve_each(robot, poses, parts, order=2, branch=False, time_limit=180)
-            decided = share(sum(solution.status.decided for solution in solutions), count)
-            cells.append(f"{decided} closed, {stage_time(solutions, 'sdp')}")
-        rows.append((f"`{backend}`", *cells))
-    return table(("Backend", "`moment`", "`sos`"), rows)
-
-
 def backends(count: int) -> str:
     robot, names = ik7.load_robot("panda"), ("native", "clarabel", "scs")
     comparison = ik7.compare(robot, reachable_poses(robot, count, seed=0), [f"//{name}" for name in names])
@@ -148,7 +135,6 @@ TABLES: dict[str, tuple[Callable[[int], str], int, str]] = {
     "arms": (arms, 8, "paper.md"),
     "results": (results, 50, "paper.md"),
     "reducers": (reducers, 1, "paper.md"),
-    "moment-backends": (moment_backends, 1, "paper.md"),
 }
 """What makes each, from how many poses by default, and its page."""
 

@@ -1,16 +1,29 @@
 """How many reachable poses are not proven optimal, on a dozen real arms: at random and at round angles."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
 from harness import duration, positive, progress, publish, reachable_poses, start, table, timed_solve, warm_up
 from real_arms import CHAINS, PACKAGES, real_arm
-from round_numbers import round_values
 
 import ik7core as ik7
 from ik7core.plugin import Array
+
+
+def round_angles(lower: float, upper: float) -> list[float]:
+    multiples = np.radians(np.arange(-360, 361, 15)).tolist()
+    return [lower, *(angle for angle in multiples if lower + 1e-9 < angle < upper - 1e-9), upper]
+
+
+def round_values(robot: ik7.Robot, count: int, seed: int) -> Iterator[Array]:
+    """Each joint on a limit or at a multiple of 15 degrees."""
+    rng = np.random.default_rng(seed)
+    limits = np.nan_to_num([robot.lower, robot.upper], posinf=np.pi, neginf=-np.pi).T
+    choices = [round_angles(lower, upper) for lower, upper in limits]
+    return (np.array([rng.choice(angles) for angles in choices]) for _ in range(count))
 
 
 def cells(robot: ik7.Robot, poses: dict[str, Array], verify: bool) -> list[str]:

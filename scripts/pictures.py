@@ -39,7 +39,10 @@ class Picture(NamedTuple):
 
 
 PICTURES = {
-    "first-solve": Picture("getting-started.md", "answer.html"),
+    "pick": Picture("getting-started.md", "pick.html"),
+    "bin": Picture("getting-started.md", "bin.html"),
+    "floor": Picture("getting-started.md", "floor.html"),
+    "seam": Picture("getting-started.md", "straight.html", pose=3),
     "shelf": Picture("examples/panda_shelf.py", "panda_shelf.html"),
     "workspace": Picture(
         "ik7 workspace iiwa --samples 4000 --box -.9,.9,-.9,.9,0,.8 --direction 0,0,-1 -o map.csv\n"
@@ -52,7 +55,7 @@ PICTURES = {
 
 def run(source: str, folder: Path) -> None:
     """Run it in a folder like that of the manual's tests. A page's Python blocks run last, as one program."""
-    shutil.copytree(DOCS / "examples", folder / "docs" / "examples")
+    folder.mkdir()
     shutil.copy(DOCS / "examples" / "arm.urdf", folder)
     commands, program = source, ""
     if source.endswith(".py"):
@@ -64,8 +67,8 @@ def run(source: str, folder: Path) -> None:
             for title in re.findall(r'title="([^"]+)"', rest):
                 (folder / title).write_text(body, "utf-8")
             program += body * (language == "python")
-            commands += "".join(re.findall(r"(?m)^\$ (ik7 .*\n)", body.replace("\\\n", " ")))
-    prelude = 'ik7() { "$0" -m ik7core "$@"; }\n'
+            commands += "".join(re.findall(r"(?m)^\$ (.*\n)", body.replace("\\\n", " ")))
+    prelude = 'ik7() { "$0" -m ik7core "$@"; }\npython() { "$0" "$@"; }\n'
     # An answer that is infeasible has an exit code too, so it is the missing page that shows a failure.
     subprocess.run(["sh", "-c", prelude + commands, sys.executable], cwd=folder, stdout=subprocess.DEVNULL)
     subprocess.run([sys.executable, "-c", program], cwd=folder, check=True, stdout=subprocess.DEVNULL)

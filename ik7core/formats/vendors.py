@@ -1,4 +1,15 @@
-"""Poses as robot controllers show them. docs/pose-lists.md has the source of each convention."""
+"""Poses as robot controllers show them. The conventions agree with these documents.
+
+KUKA: https://docs.baslerweb.com/stereovisard/rc_cube/de/pose_format_kuka, and Matlab/Pose_2_KUKA.m of
+    https://github.com/RoboDK/RoboDK-API.
+FANUC: https://docs.baslerweb.com/stereovisard/rc_visard/en/pose_format_fanuc.html, and RoboDK's Pose_2_Fanuc.
+Yaskawa: src/Quaternion_Conversion.c of https://github.com/Yaskawa-Global/motoros2, and for the units
+    https://docs.baslerweb.com/stereovisard/rc_cube/en/pose_format_yaskawa.
+ABB: the types robtarget and orient in the RAPID reference, and
+    http://docs.ros.org/en/melodic/api/abb_rapid_msgs/html/msg/RobTarget.html.
+Universal Robots: "Module motion" in the URScript manual,
+    https://www.universal-robots.com/manuals/EN/HTML/SW5_25_1/Content/prod-scriptmanual/all_scripts/Module_otion.htm.
+"""
 
 import re
 from enum import StrEnum

@@ -19,7 +19,6 @@ pytestmark = pytest.mark.slow
         ("certificates", "--arms iiwa", "| iiwa | 2 of 2 | 0 | 2 of 2 |"),
         ("endurance", "--arms panda", "| panda | 2 of 2 |"),
         ("regions", "--arms UR5 --questions bin --no-walls", "| Bin | UR5 | covered |"),
-        ("round_numbers", "--arms generic --verify", "| generic | 2 of 2 | 0 |"),
         ("several", "--bodies PR2 --arms iiwa", "| PR2 | 15 | 2 of 2 | 2 | 0 |"),
         ("tasks", "--tasks obstacles --searches 2 --verify", "| 2 of 2 | 0 | 2 of 2 |"),
         ("tolerances", "--tasks five-rounded five-nearest --searches 2", "| 2 of 2 | 0 |"),
