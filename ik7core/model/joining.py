@@ -64,6 +64,7 @@ def joined(chains: Sequence[Robot]) -> Tree:
         resting=resting,
         soft_limits={name: ends for chain in chains for name, ends in chain.soft_limits.items()},
         collision_shapes=partial(_shapes, shapes, frozenset(links)) if shapes else None,
+        may_touch=first.may_touch,
         base_pose=first.base_pose,
         speeds={name: speed for chain in chains for name, speed in chain.speeds.items()},
         tip_names=tuple(str(chain.tip) for chain in chains),

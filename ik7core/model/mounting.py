@@ -14,10 +14,8 @@ from ik7core.model.scene import Cloud, Mesh, Plane, Scene, Shape, solids
 from ik7core.model.scene.as_shapes import as_true_shapes
 from ik7core.model.scene.placed import Placed
 from ik7core.model.scene.placing import in_base_frame, place
+from ik7core.model.scene.standing import SUNK, furthest
 from ik7core.model.scene.true_shapes import TrueShapes
-
-SUNK = 0.005
-"""In metres. The base may be so deep in what it stands on, as the meshes of real ones are."""
 
 _NAMES = ("x", "y", "z", "turn")
 _Z_ALONG = [transforms.transform(np.roll(np.eye(3), shift, axis=0)) for shift in (1, 2, 0, 0)]
@@ -109,9 +107,4 @@ def _top(own: Placed, up: Array) -> float:
     """The greatest up · p of a shape's points. A cloud's radius stands for noise, and does not count."""
     if isinstance(plane := own.shape, Plane):
         return float(plane.point @ up) if plane.normal @ up > 1 - 1e-9 else np.inf
-    if (corners := getattr(own.shape, "corners", None)) is not None:
-        return float((corners @ up).max())
-    row = own.solid
-    along = row[: solids.CENTER].reshape(3, 3) @ up
-    reach = np.abs(along) @ row[solids.HALF : solids.DISC] + row[solids.DISC] * np.hypot(*along[:2])
-    return float(row[solids.CENTER : solids.HALF] @ up + reach + row[solids.BALL])
+    return float(furthest(own, up) @ up)

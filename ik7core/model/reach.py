@@ -6,6 +6,7 @@ slides can go from the middle of their ranges.
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +32,10 @@ class Path(NamedTuple):
     """The sum of all lengths that enter, which their rounding scales with."""
 
 
-def arm_reach(robot: Robot, reuse: Memory | None = None) -> float:
-    """A distance from the base's origin, in metres, that the tip never passes."""
+def arm_reach(robot: Robot, reuse: Memory | None = None, origin: Iterable[float] = (0, 0, 0)) -> float:
+    """A distance from a point that stands still, in metres, that the tip never passes."""
     path = (reuse or Memory())[shortest_path](robot, Form(Position, EXACT, Position.axis))
-    return math.hypot(*path.first) + path.length + path.last_length
+    return math.dist(path.first, origin) + path.length + path.last_length
 
 
 def shortest_path(robot: Robot, form: Form) -> Path:

@@ -73,6 +73,8 @@ class Robot:
     """By joint, the limits before `with_limits`. Which links of a scene stay apart is settled on these."""
     speeds: Mapping[str, float] = field(default_factory=dict, repr=False)
     """By joint, mimic joints too, the highest speed that the robot's file allows, in rad/s or m/s."""
+    may_touch: Callable[[str, str], bool] | None = field(default=None, repr=False)
+    """Whether the robot's file lets the `collision_shapes` of two links touch."""
 
     def __post_init__(self) -> None:
         names = tuple(self.joint_names)

@@ -113,7 +113,8 @@ def notes_in(solution: Solution, units: UnitSystem, columns: PoseColumns | None 
 def _reach_notes(problem: Problem, units: UnitSystem, typed_in: str) -> list[str]:
     notes = []
     for chain, target in problem.chains:
-        reach, distance = arm_reach(chain, problem.reuse), math.hypot(*target.matrix[:3, 3])
+        base = np.zeros(3) if problem.robot.base_pose is None else problem.robot.base_pose[:3, 3]
+        reach, distance = arm_reach(chain, problem.reuse, base), math.dist(target.matrix[:3, 3], base)
         if distance <= reach:
             continue
         notes.append(
@@ -121,7 +122,8 @@ def _reach_notes(problem: Problem, units: UnitSystem, typed_in: str) -> list[str
             f"the base; the arm's reach is at most {units.text(reach, 'm', '.6g')}."
         )
         # A near miss is no mistake of units, though a thousandth of it would fit as well.
-        if typed_in == LengthUnit.M and 10 * reach < distance <= 2000 * reach:
+        fits = math.dist(target.matrix[:3, 3] / 1000, base) <= 2 * reach
+        if typed_in == LengthUnit.M and 10 * reach < distance and fits:
             notes[-1] += " If the position is in millimetres, " + as_typed(
                 "give it in metres.", "add --length-unit mm."
             )

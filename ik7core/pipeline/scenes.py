@@ -88,6 +88,8 @@ def load_scene(
     if self_collision is None:
         self_collision = any(part.self_collision for part in parts)
     obstacles, rules = _obstacles(parts), [rule for part in parts for rule in part.may_touch]
+    # Among true shapes the rules are kept apart from `ignore`, as they say nothing of what a link carries.
+    as_pairs = arm and all(shape.link is None for shape in obstacles)
     with located(" with ".join(files) or srdf or "Self-collision"):
         return Scene.of(
             arm,
@@ -95,8 +97,11 @@ def load_scene(
             self_collision=self_collision,
             clearance=(_largest(part.clearance for part in parts) or 0.0) if clearance is None else clearance,
             skin=_largest(part.skin for part in parts) if skin is None else skin,
-            ignore=[*(pair for part in parts for pair in part.ignore), *_ruled(rules, arm, obstacles)],
-            may_touch=rules if not arm or any(shape.link is not None for shape in obstacles) else (),
+            ignore=[
+                *(pair for part in parts for pair in part.ignore),
+                *_ruled(rules if as_pairs else [], arm, obstacles),
+            ],
+            may_touch=() if as_pairs else rules,
             padding={} if arm else padding,
             joint_values={name: value for part in parts for name, value in part.joint_values.items()},
             checks=[check for part in parts for check in part.checks],

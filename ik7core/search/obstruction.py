@@ -11,6 +11,7 @@ from ik7core.model.problem import Problem, Settings
 from ik7core.model.scene import NO_OBSTACLES, Clearances
 from ik7core.model.scene.hulls import Hull
 from ik7core.model.scene.placing import PlacedScene
+from ik7core.model.scene.standing import overhang_of
 from ik7core.search.local import LocalSolver, spread_starts
 from ik7core.search.outcome import Obstruction, Outcome, Status
 from ik7core.search.plan import Plan
@@ -41,11 +42,22 @@ def with_obstruction(outcome: Outcome, settings: Settings, plan: Plan) -> Outcom
             holder = "at the target" if clearances.joints[rows[0]] else "where it stands on the base"
             body = clearances.labels[clearances.pairs[rows[0], 0]]
             note += f" The overlap is that of {body} {holder}; if the two may touch, name them in `ignore`."
+        elif standing := _standing(problem, rows):
+            note += (
+                f" Of {clearances.name(standing[0])}, one stands on the other but can move off it; if the "
+                "two may touch, name them in `ignore`."
+            )
         if clearances.skin:
             note += (
                 f" The proof is about joint values that keep the skin of {1e3 * clearances.skin:g} mm too."
             )
     return replace(outcome, obstruction=Obstruction(names, reachable), notes=(*outcome.notes, note))
+
+
+def _standing(problem: Problem, rows: list[int]) -> list[int]:
+    """Those of some rows in which one shape stands on the other."""
+    clearances = problem.clearances
+    return [row for row in rows if clearances.shapes and overhang_of(problem.robot, clearances, row) < np.inf]
 
 
 def notes_on_shapes(outcome: Outcome) -> tuple[str, ...]:

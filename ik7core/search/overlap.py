@@ -53,10 +53,8 @@ def _of_true_shapes(problem: Problem, chain: Robot, target: Target) -> dict[str,
         places, play = _held(chain, target, np.array([last]), np.array([center]))
         distance = math.dist(places[0], point) - depth
         if (solid := shapes.solid(row)) is not None:
-            distance, factor = (
-                solids.signed_distances(solid[None], places)[0, 0],
-                {"clearance": row, "body": center},
-            )
+            distance = solids.signed_distances(solid[None], places)[0, 0]
+            factor.pop("ball", None)
         if distance + play[0] - radius < -_doubt(problem):
             return factor
     return {}

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import trimesh
 from scipy.spatial.transform import Rotation
-from support import DATA, example_urdf, robot_named
+from support import DATA, assert_proven, example_urdf, robot_named
 
 import ik7core as ik7
 from ik7core.model.scene import place
@@ -199,3 +199,46 @@ def test_a_scene_with_meshes_survives_a_pickle():
 def test_bad_shapes_are_refused(make, message):
     with pytest.raises(ik7.InputError, match=message):
         make()
+
+
+def ur5_pairs(scene):
+    placed = place(scene, ik7.load_robot(example_urdf("ur5_robot.urdf"), tip="tool0"))
+    return {placed.name(row) for row in range(len(placed))}, placed.notes
+
+
+@pytest.mark.slow
+def test_a_shoulder_that_only_turns_above_its_table_need_not_keep_the_clearance():
+    names, notes = ur5_pairs(ik7.Scene(boxes=[ik7.Cuboid([0, 0, -0.05], [2, 2, 0.1])], clearance=0.1))
+    assert "link shoulder_link and box 1" not in names
+    assert "link upper_arm_link and box 1" in names
+    assert "distance of these pairs, so they may touch: link shoulder_link and box 1." in notes[1]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The shapes of these links overlap")
+def test_what_an_srdf_says_of_a_link_does_not_hold_for_shapes_on_it():
+    post = ik7.Cuboid([0.3, 0, 0.3], [0.1, 0.1, 0.1], link="base_link")
+    pole = ik7.Capsule([0, 0, 0], [0, 0.5, 0], 0.01, link="wrist_3_link")
+    shapes = {"boxes": [post], "capsules": [pole]}
+    free, _ = ur5_pairs(ik7.Scene(**shapes, may_touch=[lambda *pair: True]))
+    assert {"link forearm_link and box 1", "link wrist_3_link and link forearm_link"} <= free
+    ignored, _ = ur5_pairs(ik7.Scene(**shapes, ignore=[("base_link", "forearm_link")]))
+    assert free - ignored == {"link forearm_link and box 1"}
+
+
+def test_the_named_shapes_of_a_table_also_go_by_their_links_and_its_base_may_hold_them():
+    balls = [ik7.Sphere([0, 0, 0], 0.08, link=k, name=f"ball {k}") for k in (1, 3, 7)]
+    base = ik7.Capsule([0, 0, 0], [0, 0, 0.3], 0.08, link=0)
+    scene = ik7.Scene(spheres=balls, capsules=[base], self_collision=True, ignore=[(1, 7)])
+    with pytest.warns(ik7.IK7Warning, match="overlap in each.*capsule 1 and ball 1"):
+        placed = place(scene, robot_named("iiwa"))
+    assert sorted(placed.pairs.tolist()) == [[1, 0], [1, 3], [2, 1], [2, 3]]
+
+
+@pytest.mark.slow
+def test_a_carried_cloud_that_the_target_holds_in_a_box_is_proven_so():
+    scan = ik7.Cloud([[0, 0, 0], [0, 0, 0.1]], 0.01, link=7)
+    scene = ik7.Scene(clouds=[scan], boxes=[ik7.Cuboid([0.5, 0, 0.2], [0.1, 0.1, 0.1])])
+    solution = ik7.solve("iiwa", ik7.Pose.from_rpy([0.5, 0, 0.3], [np.pi, 0, 0]), scene=scene)
+    assert_proven(solution, "infeasible")
+    assert solution.leaves[0].evidence["piece"] == 1

@@ -1,8 +1,9 @@
 """Which of a scene's true shapes must stay apart."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +14,11 @@ from ik7core.model.memory import Memory
 from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
 from ik7core.model.scene.bodies import kept_apart
+from ik7core.model.scene.clearances import TOUCHING
 from ik7core.model.scene.placed import Placed
 from ik7core.model.scene.scene import MAX_PAIRS, Scene
 from ik7core.model.scene.shapes import Plane
+from ik7core.model.scene.standing import level_frames, middle_of, overhang_of
 from ik7core.model.scene.true_shapes import TrueShapes
 
 
@@ -23,15 +26,17 @@ def paired(
     scene: Scene, robot: Robot, arm: tuple[Placed, ...], others: Sequence[Placed], skin: float, reuse: Memory
 ) -> TrueShapes:
     """`arm` has the links' own shapes, and `others` the scene's: those that are carried, and obstacles."""
-    carried = tuple(own for own in others if not own.is_obstacle)
-    arm, carried = (arm, carried) if arm else (carried, ())
+    carried, is_bare = tuple(own for own in others if not own.is_obstacle), not arm
+    if is_bare:  # Then the scene's shapes on the links are the arm.
+        arm = tuple(own for own in carried if not isinstance(own.shape, Plane))
+        carried = tuple(own for own in carried if isinstance(own.shape, Plane))
     shapes = with_spans(
         [*arm, *carried, *(own for own in others if own.is_obstacle)], robot, scene.clearance + skin
     )
     count, joints = len(arm) + len(carried), np.array([own.joints for own in shapes])
     if (len(shapes) - count) * np.count_nonzero(joints) > MAX_PAIRS:
         raise InputError(f"The scene has more than {MAX_PAIRS:,} pairs of a moving shape and an obstacle.")
-    touching = _touching(scene, [_name(own) for own in shapes])
+    touching = _touching(scene, robot, shapes, len(arm))
 
     within = touching(np.arange(count)[:, None], np.arange(count)).tobytes()
     pairs = [reuse[_self_pairs](robot, shapes[:count], len(arm), bool(scene.self_collision), within)]
@@ -41,16 +46,18 @@ def paired(
     wanted = ((movers < count) | (joints[movers] > joints[obstacles])) & ~touching(movers, obstacles)
     rows, columns = np.nonzero(wanted)
     found = np.column_stack([movers[rows, 0], obstacles[columns]])
-    first, second = joints[found].T
-    pairs.append(np.where((first < second)[:, None], found[:, ::-1], found)[first != second])
-    whole = TrueShapes.of(shapes, np.concatenate(pairs), clearance=scene.clearance, skin=skin)
+    found = np.where((joints[found[:, :1]] < joints[found[:, 1:]]), found[:, ::-1], found)
+    whole = TrueShapes.of(shapes, found, clearance=scene.clearance, skin=skin)
+    left_out, notes = _unchanging(robot, whole, reuse[level_frames](robot))
+    pairs.append(_without_own_base(robot, whole.only(~left_out)) if is_bare else found[~left_out])
+    whole = replace(whole, body_pairs=np.concatenate(pairs), notes=notes)
     unbounded = np.array([(not own.is_convex) + 2 * isinstance(own.shape, Plane) for own in shapes])
     for row in np.flatnonzero(np.bitwise_and(*unbounded[whole.pairs].T))[:1].tolist():
         raise InputError(
             f"{whole.name(row)} move against each other, and two planes, meshes or clouds cannot be kept "
             "apart. Name them in `ignore`, or give one of them as a box or another primitive."
         )
-    return replace(whole, notes=_fixed_pairs_note(robot, replace(whole, body_pairs=found[first == second])))
+    return whole
 
 
 def with_spans(shapes: Sequence[Placed], robot: Robot, margin: float) -> tuple[Placed, ...]:
@@ -63,19 +70,42 @@ def with_spans(shapes: Sequence[Placed], robot: Robot, margin: float) -> tuple[P
     return tuple(replace(own, span=span) if plane else own for own, plane in zip(shapes, planes, strict=True))
 
 
-def _name(own: Placed) -> str:
-    """What `ignore` calls a shape. One without a name goes by its link's, unless it is an obstacle."""
-    return own.shape.name or own.link or ""
+@dataclass(frozen=True)
+class _Names:
+    """What a shape is called where pairs are let touch."""
+
+    name: str | None
+    link: str | None
+    is_own: bool
+
+    @cached_property
+    def in_files(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.name, self.link if self.is_own else None)))
+
+    @cached_property
+    def in_ignore(self) -> tuple[str | None, ...]:
+        return self.in_files or (self.link,)
 
 
-def _touching(scene: Scene, names: list[str]) -> Callable[[Indices, Indices], NDArray[np.bool_]]:
-    """For two arrays of the shapes' numbers, whether those may touch. Each two names are looked up once."""
-    distinct, number_of = np.unique(names, return_inverse=True)
-    listed, words = {*scene.ignore, *(pair[::-1] for pair in scene.ignore)}, distinct.tolist()
+def _touching(
+    scene: Scene, robot: Robot, shapes: tuple[Placed, ...], own: int
+) -> Callable[[Indices, Indices], NDArray[np.bool_]]:
+    """For two arrays of the shapes' numbers, whether those may touch. The first shapes are the links' `own`.
+
+    In `ignore`, any other goes by its link's name only if it has none itself. What a file such as an SRDF
+    says of a link never holds for it, since that was found for the link alone.
+    """
+    listed, keys = {*scene.ignore, *(pair[::-1] for pair in scene.ignore)}, dict[_Names, int]()
+    names = (_Names(placed.shape.name, placed.link, number < own) for number, placed in enumerate(shapes))
+    number_of, words = np.array([keys.setdefault(key, len(keys)) for key in names]), list(keys)
+    own_rule = None if scene.bodies else robot.may_touch
 
     def may_touch(code: int) -> bool:
-        pair = words[code // len(words)], words[code % len(words)]
-        return all(pair) and (pair in listed or any(rule(*pair) for rule in scene.may_touch))
+        one, other = words[code // len(words)], words[code % len(words)]
+        if not listed.isdisjoint(product(one.in_ignore, other.in_ignore)):
+            return True
+        rules = (*scene.may_touch, own_rule) if own_rule and one.is_own and other.is_own else scene.may_touch
+        return any(rule(*pair) for rule in rules for pair in product(one.in_files, other.in_files))
 
     def look_up(first: Indices, second: Indices) -> NDArray[np.bool_]:
         codes, places = np.unique(number_of[first] * len(words) + number_of[second], return_inverse=True)
@@ -112,7 +142,30 @@ def _overlapping(robot: Robot, whole: TrueShapes, pairs: Indices, groups: Indice
     return overlap
 
 
-def _fixed_pairs_note(robot: Robot, fixed: TrueShapes) -> tuple[str, ...]:
-    names = fixed.contacts(robot, np.zeros(robot.joint_count)) if len(fixed) else ()
-    more = f"; and {len(names) - 4} more" * (len(names) > 4)
-    return (f"No joint moves these pairs, so they may touch: {'; '.join(names[:4])}{more}.",) * bool(names)
+def _without_own_base(robot: Robot, whole: TrueShapes) -> Indices:
+    """For an arm without shapes of its own. An obstacle on a link that always overlaps it is its base."""
+    on_links = np.array([bool(own.link) and not isinstance(own.shape, Plane) for own in whole.shapes])
+    if not (doubted := on_links[whole.pairs].all(axis=1)).any():
+        return whole.pairs
+    adjacent, overlapping = np.zeros(doubted.sum(), bool), partial(_overlapping, robot, whole)
+    kept = kept_apart(whole.labels, whole.pairs[doubted], adjacent, overlapping)
+    return np.concatenate([kept, whole.pairs[~doubted]])
+
+
+def _unchanging(
+    robot: Robot, whole: TrueShapes, level: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], tuple[str, ...]]:
+    """The rows that are left out as no joint changes their distance, and notes on those that are too near."""
+    fixed, standing = whole.joints == whole.anchors, np.zeros(len(whole), bool)
+    near = level[whole.joints, whole.anchors]
+    if near.any():
+        some, within = whole.only(near), whole.skin + TOUCHING
+        near[near] = some.distances(robot, middle_of(robot), 2 * within) < within
+    for row in np.flatnonzero(near & ~fixed).tolist():
+        standing[row] = overhang_of(robot, whole, row) <= 0
+    notes = []
+    for rows, reason in ((near & fixed, "moves"), (standing, "changes the distance of")):
+        if names := list(dict.fromkeys(map(whole.name, np.flatnonzero(rows).tolist()))):
+            more = f"; and {len(names) - 4} more" * (len(names) > 4)
+            notes.append(f"No joint {reason} these pairs, so they may touch: {'; '.join(names[:4])}{more}.")
+    return fixed | standing, tuple(notes)

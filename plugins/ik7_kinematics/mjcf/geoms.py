@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from ik7_kinematics.mjcf.compiling import body_names, compiled_with_geoms, pose_of
+from ik7_kinematics.tree.shapes import LinkShapes
 from ik7core import Capsule, Cuboid, Cylinder, IK7Warning, InputError, Mesh, Plane, Sphere
 from ik7core.plugin import Array, Shape, as_typed, located
 
 
-def link_geoms(
-    path: Path, text: str, placed: Collection[str], chain: Collection[str]
-) -> tuple[list[Shape], list[str]]:
+def link_geoms(path: Path, text: str, placed: Collection[str], chain: Collection[str]) -> LinkShapes:
     """A `ShapeReader`. The robot is each child of the world that holds a body of the chain.
 
     The world's own geoms and its other bodies are the cell.
@@ -41,7 +40,31 @@ def link_geoms(
             IK7Warning,
             stacklevel=2,
         )
-    return shapes, unplaced
+    own = [geom for geom in colliding(model) if model.body_rootid[model.geom_bodyid[geom]] in roots]
+    shaped = set(model.geom_bodyid[own].tolist())
+    untested = ((body, other) for body in shaped for other in shaped - bodies_met(model, body))
+    return LinkShapes(shapes, unplaced, {frozenset((bodies[a], bodies[b])) for a, b in untested})
+
+
+def bodies_met(model: Any, body: int, geom: int | None = None) -> set[int]:
+    """The bodies with a geom that MuJoCo tests against any of a body's, or against one of those.
+
+    A <pair> always is. Any other must fit by its masks, and be of bodies that are neither in an <exclude>
+    nor parent and child. What is fixed to the world counts as no parent.
+    """
+    import mujoco
+
+    owners, welds = model.geom_bodyid, model.body_weldid
+    own = np.flatnonzero(owners == body) if geom is None else [geom]
+    contype, affinity = (np.bitwise_or.reduce(m[own]) for m in (model.geom_contype, model.geom_conaffinity))
+    tested = set(owners[(model.geom_contype & affinity | model.geom_conaffinity & contype) != 0].tolist())
+    excluded = (divmod(signature, 1 << 16) for signature in model.exclude_signature.tolist())
+    tested = tested.difference(*(pair for pair in excluded if body in pair))
+    if welds[body] and not model.opt.disableflags & mujoco.mjtDisableBit.mjDSBL_FILTERPARENT.value:
+        above = welds[model.body_parentid[welds]]
+        tested -= set(np.flatnonzero((above == welds[body]) | (welds == above[body]) & (welds > 0)).tolist())
+    paired = np.array([model.pair_geom1, model.pair_geom2])
+    return tested | set(owners[paired[::-1][np.isin(paired, own)]].tolist())
 
 
 def colliding(model: Any) -> list[int]:

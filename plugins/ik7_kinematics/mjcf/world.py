@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ik7_kinematics.mjcf.compiling import body_names, compiled_with_geoms, pose_of
-from ik7_kinematics.mjcf.geoms import colliding, geom_shape
+from ik7_kinematics.mjcf.geoms import bodies_met, colliding, geom_shape
 from ik7core import IK7Warning, InputError, Robot, Scene
 from ik7core.plugin import Indices
 
@@ -57,16 +57,9 @@ def _never_tested(model: Any, names: Mapping[int, str], mounts: Indices) -> Iter
     bodies, owners = body_names(model), model.geom_bodyid
     excluded = [divmod(signature, 1 << 16) for signature in model.exclude_signature.tolist()]
     yield from ((bodies[first], bodies[second]) for first, second in excluded)
-    paired = np.array([model.pair_geom1, model.pair_geom2])
     shaped = set(owners[colliding(model)].tolist())
     for geom, name in names.items():
-        owner = owners[geom]
-        masks = (
-            model.geom_contype & model.geom_conaffinity[geom]
-            | model.geom_conaffinity & model.geom_contype[geom]
-        )
-        tested = set(owners[masks != 0].tolist()).difference(*(pair for pair in excluded if owner in pair))
-        tested |= set(owners[paired[::-1][paired == geom]].tolist())
+        tested = bodies_met(model, owner := owners[geom], geom)
         yield from ((name, bodies[b]) for b in shaped if b not in tested or 0 < owner == mounts[b])
 
 

@@ -2,14 +2,25 @@
 
 import warnings
 from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
 
 from ik7_kinematics.advice import with_lock
 from ik7core import IK7Warning
 from ik7core.plugin import Shape
 
-ShapeReader = Callable[[Collection[str], Collection[str]], tuple[Sequence[Shape], Sequence[str]]]
-"""From the links that have a place and those on the chain to the shapes of the former, and the names of the
-robot's other links that have shapes."""
+
+class LinkShapes(NamedTuple):
+    """What a robot's file says of collisions."""
+
+    shapes: Sequence[Shape]
+    unplaced: Sequence[str]
+    """The robot's other links that have shapes."""
+    touching: Collection[frozenset[str]] = ()
+    """The pairs of links that may touch."""
+
+
+ShapeReader = Callable[[Collection[str], Collection[str]], LinkShapes]
+"""From the links that have a place and those on the chain to the shapes of the former."""
 
 
 class LazyShapes:
@@ -18,10 +29,11 @@ class LazyShapes:
     def __init__(self, read: ShapeReader, placed: Collection[str], chain: Collection[str]) -> None:
         self._read, self._placed, self._chain = read, placed, chain
         self._shapes: tuple[Shape, ...] | None = None
+        self._touching: Collection[frozenset[str]] = ()
 
     def __call__(self) -> tuple[Shape, ...]:
         if self._shapes is None:
-            shapes, unplaced = self._read(self._placed, self._chain)
+            shapes, unplaced, self._touching = self._read(self._placed, self._chain)
             if unplaced:
                 warnings.warn(
                     f"The shapes of {', '.join(dict.fromkeys(unplaced)):.300} are not checked: these links "
@@ -32,3 +44,8 @@ class LazyShapes:
                 )
             self._shapes = tuple(shapes)
         return self._shapes
+
+    def may_touch(self, first: str, second: str) -> bool:
+        """A robot's `may_touch`."""
+        self()
+        return frozenset((first, second)) in self._touching

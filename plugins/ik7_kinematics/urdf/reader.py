@@ -10,11 +10,12 @@ from typing import ClassVar, Self
 from ik7_kinematics.tree.joints import Joint
 from ik7_kinematics.tree.links import Tree
 from ik7_kinematics.tree.reader import TreeKinematics
+from ik7_kinematics.tree.shapes import LinkShapes
 from ik7_kinematics.urdf.joints import JointReader, Version
 from ik7_kinematics.urdf.planar import planar_parts
 from ik7_kinematics.urdf.scanner import Element, Scan
 from ik7core import InputError
-from ik7core.plugin import Shape, located, read_collision_shapes, read_text
+from ik7core.plugin import located, read_collision_shapes, read_text
 
 LATEST_VERSION = (1, 2)
 
@@ -76,8 +77,8 @@ def _tree(name: str, links: list[str], joints: dict[str, Joint]) -> Tree:
 
 def _shapes(
     path: Path, text: str, package_path: Sequence[str], placed: Collection[str], _: Collection[str]
-) -> tuple[list[Shape], list[str]]:
-    return read_collision_shapes(path, text, package_path, placed)
+) -> LinkShapes:
+    return LinkShapes(*read_collision_shapes(path, text, package_path, placed))
 
 
 def _version(robot: Element) -> tuple[Version, list[str]]:

@@ -8,6 +8,7 @@ import pytest
 from support import DATA, assert_proven, example_urdf, random_transform
 
 import ik7core as ik7
+from ik7core.model.scene import place
 from ik7core.plugin import transforms
 
 TUB = DATA / "cell" / "tub.stl"
@@ -115,11 +116,39 @@ def test_a_base_pose_moves_the_tip_and_every_link():
         assert placed.moving_frames(q)[joints] @ placed.links[name].offset == pytest.approx(expected)
 
 
+def test_the_reach_is_measured_from_where_the_base_stands(ik7_command):
+    said = ik7_command("solve", "iiwa", "--base-pose", "20,10,1", "--position", "0,10,1").out
+    assert "is 20 m from the base; the arm's reach is at most 1.266 m." in " ".join(said.split())
+    assert "millimetres" not in said
+
+
 def test_fk_is_in_the_cells_frame(ik7_command):
     command = "fk scara --q 0,0,0,0 --json --length-unit mm --angle-unit deg"
     x, y, z = ik7_command(command).json["position"]
     moved = ik7_command(command, "--base-pose", "1000,0,500,0,0,90").json
     assert moved["position"] == pytest.approx([1 - y, x, z + 0.5])
+
+
+CURLED = """<mujoco><worldbody><body name="a"><joint/><geom size="0.1"/>
+  <body name="b" pos="0.4 0 0"><joint/><joint axis="0 1 0"/><geom size="0.1" pos="0.3 0 0"/>
+    <body name="c" pos="0.4 0 0"><joint/><geom name="c" size="0.1" pos="0.4 0 0" {}/>
+      <body name="d" pos="0.4 0 0"><joint/><geom name="d" size="0.1" pos="0.4 0 0"/></body></body></body>
+</body></worldbody><contact>{}</contact></mujoco>"""
+
+
+@pytest.mark.filterwarnings("ignore:The tool has no shape")
+@pytest.mark.parametrize(
+    ("masks", "contact", "apart"),
+    [
+        ("", "", ["ca", "da", "db"]),
+        ("", '<exclude body1="d" body2="a"/>', ["ca", "db"]),
+        ('contype="2" conaffinity="2"', "", ["da", "db"]),
+    ],
+)
+def test_an_mjcf_robot_keeps_apart_what_mujoco_does_in_any_scene(masks, contact, apart):
+    robot = pickle.loads(pickle.dumps(ik7.load_robot(CURLED.format(masks, contact))))
+    placed = place(ik7.Scene(self_collision=True), robot)
+    assert list(map(placed.name, range(len(placed)))) == [f"link {a} and link {b}" for a, b in apart]
 
 
 def mobile(parts):
@@ -141,6 +170,50 @@ def test_a_planar_joint_is_two_slides_and_a_turn():
     assert upright.forward([1, 2, 0, 0])[:3, 3] == pytest.approx([3, 0, 1])
     with pytest.raises(ik7.InputError, match="lock base/x, base/y, base/theta"):
         ik7.load_robot(mobile(""), locked={"base": 1})
+
+
+def cart(floor, sunk=0.001):
+    """A box on a planar joint that goes 2 m each way, with a hand above it."""
+    robot = ik7.load_robot(mobile('<origin xyz="0 0 0.5"/><axis xyz="0 0 1"/><limit lower="-2" upper="2"/>'))
+    wheel = ik7.Cylinder([0.3, 0, -0.4 - sunk], 0.1, 0.05, [np.pi / 2, 0, 0], link="cart", name="wheel")
+    scene = ik7.Scene.of([], [wheel, ik7.Sphere([0, 0, 0], 0.05, link="hand"), floor])
+    return robot, scene
+
+
+def slab(width, tilt=0.0):
+    return ik7.Cuboid([0, 0, -0.05], [width, width, 0.1], [tilt, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("floor", "sunk", "left_out"),
+    [
+        (ik7.Plane([0, 0, 0], [0, 0, 1]), 0.001, True),
+        (slab(4.7), 0.001, True),
+        (slab(4.7), -0.0005, True),
+        (ik7.Cylinder([0, 0, -0.05], 3.3, 0.1), 0.001, True),
+        (ik7.Cylinder([0, 0, -0.05], 3.0, 0.1), 0.001, False),
+        (slab(4.5), 0.001, False),
+        (slab(9, tilt=1e-4), 0.001, False),
+        (slab(9), 0.02, False),
+        (slab(9), -0.02, False),
+    ],
+)
+def test_a_mobile_base_may_touch_its_floor_only_where_no_joint_changes_their_distance(floor, sunk, left_out):
+    placed = place(*cart(floor, sunk)[::-1])
+    names = [placed.name(row) for row in range(len(placed))]
+    assert any(name.startswith("wheel") for name in names) != left_out
+    assert any(name.startswith("link hand") for name in names)
+    assert ["changes the distance" in note for note in placed.notes] == [True] * left_out
+
+
+@pytest.mark.slow
+def test_a_mobile_base_drives_on_its_floor_or_is_told_how():
+    target = ik7.Position([2.5, 0, 0.5])
+    robot, scene = cart(slab(5))
+    assert_proven(ik7.solve(robot, target, scene=scene))
+    blocked = ik7.solve(robot, ik7.Position([0, 0, 0.5]), scene=cart(slab(4.5))[1])
+    assert_proven(blocked, "infeasible")
+    assert "stands on the other but can move off it" in blocked.notes[0]
 
 
 @pytest.mark.slow
