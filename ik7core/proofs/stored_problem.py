@@ -113,10 +113,10 @@ def finite_or_none(value: float) -> float | None:
 
 def plain(value: Any) -> Any:
     """A copy with lists and floats in place of tuples and of NumPy's arrays and numbers."""
+    if isinstance(value, (list, tuple)):  # A mesh has millions of numbers, which are spared a call each.
+        return [item if type(item) in (float, int) else plain(item) for item in value]
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
     return value
