@@ -230,7 +230,7 @@ def test_the_named_shapes_of_a_table_also_go_by_their_links_and_its_base_may_hol
     balls = [ik7.Sphere([0, 0, 0], 0.08, link=k, name=f"ball {k}") for k in (1, 3, 7)]
     base = ik7.Capsule([0, 0, 0], [0, 0, 0.3], 0.08, link=0)
     scene = ik7.Scene(spheres=balls, capsules=[base], self_collision=True, ignore=[(1, 7)])
-    with pytest.warns(ik7.IK7Warning, match="overlap in each.*capsule 1 and ball 1"):
+    with pytest.warns(ik7.IK7Warning, match="in each of.*capsule 1 and ball 1"):
         placed = place(scene, robot_named("iiwa"))
     assert sorted(placed.pairs.tolist()) == [[1, 0], [1, 3], [2, 1], [2, 3]]
 
@@ -242,3 +242,19 @@ def test_a_carried_cloud_that_the_target_holds_in_a_box_is_proven_so():
     solution = ik7.solve("iiwa", ik7.Pose.from_rpy([0.5, 0, 0.3], [np.pi, 0, 0]), scene=scene)
     assert_proven(solution, "infeasible")
     assert solution.leaves[0].evidence["piece"] == 1
+
+
+def shoulder_and_elbow(gap, skin):
+    """Balls about the iiwa's shoulder and elbow, whose distance no joint changes."""
+    balls = [ik7.Sphere([0, 0, 0], 0.2, link=1), ik7.Sphere([0, 0, 0], 0.2 - gap, link=3)]
+    return place(ik7.Scene(spheres=balls, self_collision=True, skin=skin), robot_named("iiwa"))
+
+
+def test_links_that_never_keep_the_skin_make_no_proof_empty_unsaid():
+    with pytest.warns(ik7.IK7Warning, match="within 1 mm, in each of 2,000"):
+        assert len(shoulder_and_elbow(0.0005, 0.001)) == 0
+    with pytest.warns(ik7.IK7Warning, match="never seen a skin apart"):
+        assert len(shoulder_and_elbow(0.002, 0.005)) == 1
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "The shapes|These links")
+        assert len(shoulder_and_elbow(0.002, 0.001)) == 1

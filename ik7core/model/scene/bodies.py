@@ -15,10 +15,10 @@ from ik7core.model.scene.scene import MAX_PAIRS
 
 _TRIALS = 2000
 """Two links that overlap in this many random configurations are taken to overlap in all."""
-_FIRST_TRIALS = 60
+FIRST_TRIALS = 60
 
 _ALWAYS = (
-    f"The shapes of these links overlap in each of {_TRIALS:,} random configurations, and are left out of "
+    "The shapes of these links {overlap} in each of {trials:,} random configurations, and are left out of "
     "self-collision: {}. To keep them apart, make their shapes smaller; to let them touch without this "
     "warning, name them in `ignore` or in an SRDF."
 )
@@ -57,7 +57,7 @@ def positions(robot: Robot, q: Array, joints: Indices, centers: Array) -> Array:
     return places
 
 
-def random_positions(robot: Robot, joints: Indices, centers: Array, trials: int = _FIRST_TRIALS) -> Array:
+def random_positions(robot: Robot, joints: Indices, centers: Array, trials: int = FIRST_TRIALS) -> Array:
     """As `positions`, in an array (points, 3, trials), for random configurations that are always the same."""
     axes = robot.axes
     values = robot.random_angles(np.random.default_rng(0), trials)[:, axes.joints].T
@@ -95,22 +95,24 @@ def kept_apart(
     pairs: Indices,
     adjacent: NDArray[np.bool_],
     overlapping: Callable[[Indices, Indices, int], Array],
+    overlap: str = "overlap",
 ) -> Indices:
     """Those of some pairs of shapes on `links` that are not `adjacent` and do not always overlap.
 
     `overlapping` takes pairs, the number of each one's two links, and a count of random configurations. It
-    gives for each such number and each configuration whether any of its pairs overlaps.
+    gives for each such number and each configuration whether any of its pairs overlaps, which a warning
+    calls `overlap`.
     """
     if np.count_nonzero(~adjacent) > MAX_PAIRS:
         raise _too_many()
     names, link_of = np.unique(links, return_inverse=True)
     link_pairs = link_of[pairs[:, 0]] * len(names) + link_of[pairs[:, 1]]
     codes, first_rows, numbers = np.unique(link_pairs, return_index=True, return_inverse=True)
-    early = overlapping(pairs, numbers, _FIRST_TRIALS).mean(axis=1)
+    early = overlapping(pairs, numbers, FIRST_TRIALS).mean(axis=1)
     always = (early == 1) & ~adjacent[first_rows]
     if (suspect := always[numbers]).any():
-        overlap = overlapping(pairs[suspect], numbers[suspect], _TRIALS)
-        always[: len(overlap)] = overlap.all(axis=1)
+        met = overlapping(pairs[suspect], numbers[suspect], _TRIALS)
+        always[: len(met)] = met.all(axis=1)
     for which, doubt in (
         (always, _ALWAYS),
         ((early > 0.5) & ~always & ~adjacent[first_rows], _USUALLY),
@@ -118,7 +120,9 @@ def kept_apart(
     ):
         if which.any():
             listed = (f"{names[code % len(names)]} and {names[code // len(names)]}" for code in codes[which])
-            warnings.warn(doubt.format("; ".join(listed)), IK7Warning, stacklevel=2)
+            warnings.warn(
+                doubt.format("; ".join(listed), overlap=overlap, trials=_TRIALS), IK7Warning, stacklevel=2
+            )
     if adjacent.all():
         doubt = "Self-collision has nothing to avoid: all links with shapes are adjacent or ignored."
         warnings.warn(doubt, IK7Warning, stacklevel=2)

@@ -1,5 +1,6 @@
 """Which of a scene's true shapes must stay apart."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -8,15 +9,15 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.errors import InputError
+from ik7core.errors import IK7Warning, InputError
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.memory import Memory
 from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
-from ik7core.model.scene.bodies import kept_apart
+from ik7core.model.scene.bodies import FIRST_TRIALS, kept_apart
 from ik7core.model.scene.clearances import TOUCHING
 from ik7core.model.scene.placed import Placed
-from ik7core.model.scene.scene import MAX_PAIRS, Scene
+from ik7core.model.scene.scene import DEFAULT_SKIN, MAX_PAIRS, Scene
 from ik7core.model.scene.shapes import Plane
 from ik7core.model.scene.standing import level_frames, middle_of, overhang_of
 from ik7core.model.scene.true_shapes import TrueShapes
@@ -39,7 +40,7 @@ def paired(
     touching = _touching(scene, robot, shapes, len(arm))
 
     within = touching(np.arange(count)[:, None], np.arange(count)).tobytes()
-    pairs = [reuse[_self_pairs](robot, shapes[:count], len(arm), bool(scene.self_collision), within)]
+    pairs = [reuse[_self_pairs](robot, shapes[:count], len(arm), bool(scene.self_collision), within, skin)]
     # The arm against every obstacle, and each obstacle that moves against those nearer to the base.
     movers = np.flatnonzero((np.arange(len(shapes)) < count) | (joints > 0))[:, None]
     obstacles = np.arange(count, len(shapes))
@@ -116,20 +117,43 @@ def _touching(
 
 
 def _self_pairs(
-    robot: Robot, shapes: tuple[Placed, ...], own: int, self_collision: bool, touching: bytes
+    robot: Robot, shapes: tuple[Placed, ...], own: int, self_collision: bool, touching: bytes, skin: float
 ) -> Indices:
     """The first shapes are the links' `own`. What they carry stays clear even of an adjacent link."""
     joints, carried = np.array([shape.joints for shape in shapes]), np.arange(len(shapes)) >= own
     allowed = np.frombuffer(touching, bool).reshape(len(shapes), -1)
     pairs = np.argwhere((joints[:, None] > joints) & ~allowed & (carried[:, None] | carried | self_collision))
     adjacent = (robot.parents[joints[pairs[:, 0]] - 1] == joints[pairs[:, 1]]) & ~carried[pairs].any(axis=1)
-    whole = TrueShapes.of(shapes, pairs)
+    whole = TrueShapes.of(shapes, pairs, skin=skin)
     names = [label.removeprefix("link ") for label in whole.labels]
-    overlapping = partial(_overlapping, robot, whole)
-    return kept_apart(names, pairs, adjacent, overlapping) if self_collision or len(pairs) else pairs
+    return _kept_apart(robot, whole, names, adjacent) if self_collision or len(pairs) else pairs
 
 
-def _overlapping(robot: Robot, whole: TrueShapes, pairs: Indices, groups: Indices, trials: int) -> Array:
+def _kept_apart(
+    robot: Robot, whole: TrueShapes, names: Sequence[str], adjacent: NDArray[np.bool_]
+) -> Indices:
+    """A proof that used a pair which never keeps the skin would be about no joint values at all.
+
+    So a pair that is always within the usual skin counts as one that always overlaps.
+    """
+    near = min(whole.skin, DEFAULT_SKIN)
+    overlap = f"overlap, or are within {1000 * near:g} mm," if near else "overlap"
+    pairs = kept_apart(names, whole.pairs, adjacent, partial(_nearer, robot, whole, near), overlap)
+    if whole.skin > near:
+        always = _nearer(robot, whole, whole.skin, pairs, np.arange(len(pairs)), FIRST_TRIALS).all(axis=1)
+        if listed := "; ".join(dict.fromkeys(f"{names[b]} and {names[a]}" for a, b in pairs[always])):
+            warnings.warn(
+                f"These links were never seen a skin apart, so a proof that uses them may be about no joint "
+                f"values at all: {listed:.300}. Make the skin thinner, or name them in `ignore`.",
+                IK7Warning,
+                stacklevel=2,
+            )
+    return pairs
+
+
+def _nearer(
+    robot: Robot, whole: TrueShapes, gap: float, pairs: Indices, groups: Indices, trials: int
+) -> Array:
     frames = np.array([robot.moving_frames(q) for q in robot.random_angles(np.random.default_rng(0), trials)])
     overlap = np.zeros((groups.max(initial=-1) + 1, trials), bool)
     # Of the pairs of two links, a few show nearly all of their overlaps, and the rest get only the others.
@@ -137,8 +161,8 @@ def _overlapping(robot: Robot, whole: TrueShapes, pairs: Indices, groups: Indice
         own = pairs[groups == group]
         for start in range(0, len(own), 64):
             left = np.flatnonzero(~overlap[group])
-            distances = replace(whole, body_pairs=own[start : start + 64]).distances_at(frames[left], 0.0)
-            overlap[group, left] = (distances < -1e-9).any(axis=1)
+            distances = replace(whole, body_pairs=own[start : start + 64]).distances_at(frames[left], gap)
+            overlap[group, left] = (distances < gap - 1e-9).any(axis=1)
     return overlap
 
 
@@ -147,8 +171,7 @@ def _without_own_base(robot: Robot, whole: TrueShapes) -> Indices:
     on_links = np.array([bool(own.link) and not isinstance(own.shape, Plane) for own in whole.shapes])
     if not (doubted := on_links[whole.pairs].all(axis=1)).any():
         return whole.pairs
-    adjacent, overlapping = np.zeros(doubted.sum(), bool), partial(_overlapping, robot, whole)
-    kept = kept_apart(whole.labels, whole.pairs[doubted], adjacent, overlapping)
+    kept = _kept_apart(robot, whole.only(doubted), whole.labels, np.zeros(doubted.sum(), bool))
     return np.concatenate([kept, whole.pairs[~doubted]])
 
 

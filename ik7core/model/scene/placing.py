@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import partial
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,7 @@ from ik7core.model.scene.shapes import ROOT, Body, Plane, Shape, Sphere
 from ik7core.runtime.compiling import off_the_clock
 
 _STILL = np.eye(4).tolist()
+_MOST_NAMED = 8
 _BARE_TIP = 0.04
 """In metres. A tip this far from every body has no shape; one between open fingers is nearer."""
 
@@ -223,7 +224,8 @@ def _unset_joints(links: list[str], scene: Scene, robot: Robot) -> str:
     """What would lock, where they rest, the joints that move these links and have no value."""
     resting = {joint.name: joint.value for link in links for joint in robot.resting.get(link, ())}
     unset = {name: value for name, value in resting.items() if name not in scene.joint_values}
-    return as_locked(unset, robot) if unset else ""
+    more = f", and {len(unset) - _MOST_NAMED} more" * (len(unset) > _MOST_NAMED)
+    return as_locked(dict(islice(unset.items(), _MOST_NAMED)), robot) + more if unset else ""
 
 
 def as_locked(values: Mapping[str, float], robot: Robot) -> str:
