@@ -11,7 +11,7 @@ from ik7core.model.problem import Problem, Settings
 from ik7core.model.scene import NO_OBSTACLES, Clearances
 from ik7core.model.scene.hulls import Hull
 from ik7core.model.scene.placing import PlacedScene
-from ik7core.model.scene.standing import overhang_of
+from ik7core.model.scene.standing import Footing, footing
 from ik7core.search.local import LocalSolver, spread_starts
 from ik7core.search.outcome import Obstruction, Outcome, Status
 from ik7core.search.plan import Plan
@@ -56,8 +56,8 @@ def with_obstruction(outcome: Outcome, settings: Settings, plan: Plan) -> Outcom
 
 def _standing(problem: Problem, rows: list[int]) -> list[int]:
     """Those of some rows in which one shape stands on the other."""
-    clearances = problem.clearances
-    return [row for row in rows if clearances.shapes and overhang_of(problem.robot, clearances, row) < np.inf]
+    robot, shapes = problem.unnarrowed or problem.robot, problem.clearances
+    return [row for row in rows if shapes.shapes and footing(robot, shapes, row) is Footing.CAN_LEAVE]
 
 
 def notes_on_shapes(outcome: Outcome) -> tuple[str, ...]:

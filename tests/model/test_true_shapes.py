@@ -258,3 +258,10 @@ def test_links_that_never_keep_the_skin_make_no_proof_empty_unsaid():
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "The shapes|These links")
         assert len(shoulder_and_elbow(0.002, 0.001)) == 1
+
+
+@pytest.mark.parametrize(("length", "pairs"), [(2.0, 0), (1.8, 1)])
+def test_a_carriage_may_touch_a_narrow_rail_that_it_cannot_leave(length, pairs):
+    car = ik7.Cuboid([0.15, 0, 0], [0.3, 0.3, 0.1], link="car")
+    rail = ik7.Cuboid([0, 0.2, 0], [0.02, 0.1, length])
+    assert len(place(ik7.Scene(boxes=[car, rail]), SLIDE)) == pairs

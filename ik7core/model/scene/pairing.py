@@ -19,7 +19,7 @@ from ik7core.model.scene.clearances import TOUCHING
 from ik7core.model.scene.placed import Placed
 from ik7core.model.scene.scene import DEFAULT_SKIN, MAX_PAIRS, Scene
 from ik7core.model.scene.shapes import Plane
-from ik7core.model.scene.standing import level_frames, middle_of, overhang_of
+from ik7core.model.scene.standing import Footing, footing, level_frames, middle_of
 from ik7core.model.scene.true_shapes import TrueShapes
 
 
@@ -185,7 +185,7 @@ def _unchanging(
         some, within = whole.only(near), whole.skin + TOUCHING
         near[near] = some.distances(robot, middle_of(robot), 2 * within) < within
     for row in np.flatnonzero(near & ~fixed).tolist():
-        standing[row] = overhang_of(robot, whole, row) <= 0
+        standing[row] = footing(robot, whole, row) is Footing.ALWAYS
     notes = []
     for rows, reason in ((near & fixed, "moves"), (standing, "changes the distance of")):
         if names := list(dict.fromkeys(map(whole.name, np.flatnonzero(rows).tolist()))):

@@ -4,7 +4,7 @@ A turn about the face's normal keeps every height above the face, and so does a 
 lowest point also stays over the face, then its height there is the distance between the two.
 """
 
-import math
+from enum import Enum, auto
 from itertools import product
 
 import numpy as np
@@ -21,6 +21,7 @@ SUNK = 0.005
 """In metres. A shape may be so deep in what it stands on, as the meshes of real bases are."""
 
 _LEVEL = 1e-9
+_MOST_SLIDES = 4
 _FACES = {Plane: [(2, 1)], Cylinder: [(2, 1), (2, -1)], Cuboid: list(product(range(3), (1, -1)))}
 """Each flat face as the shape's own axis that is its normal, and the sign."""
 
@@ -42,17 +43,22 @@ def level_frames(robot: Robot) -> NDArray[np.bool_]:
     return level
 
 
-def overhang_of(robot: Robot, clearances: Clearances, row: int) -> float:
-    """How far, in metres, a row's shape can leave the face that it stands on. Infinite if it stands on none.
+class Footing(Enum):
+    """Whether a shape stands on an obstacle: its height is always from -SUNK to its margin and the skin."""
 
-    It does if its height is always from -SUNK up to the row's margin and the skin. Where the result is at
-    most 0, no joint changes the distance between the two.
-    """
+    NONE = auto()
+    CAN_LEAVE = auto()
+    """It may be possible to move it off the face."""
+    ALWAYS = auto()
+
+
+def footing(robot: Robot, clearances: Clearances, row: int) -> Footing:
+    """That of a row's two shapes."""
     pair = (clearances.shapes[number] for number in clearances.pairs[row].tolist())
     own, floor = sorted(pair, key=lambda shape: shape.is_obstacle)
     gap = clearances.margins[row] + clearances.skin + TOUCHING
     if not (floor.is_obstacle and own.is_convex) or isinstance(own.shape, Plane):
-        return math.inf
+        return Footing.NONE
     solid, frames = floor.shape.as_solid(), robot.moving_frames(middle_of(robot))
     face = np.eye(4)
     face[:3] = solid[: solids.HALF].reshape(4, 3).T
@@ -68,11 +74,25 @@ def overhang_of(robot: Robot, clearances: Clearances, row: int) -> float:
         foot = pose[:3] @ (*furthest(own, -normal @ pose[:3, :3]), 1.0)
         if not -SUNK <= foot @ normal - halves[axis] <= gap:
             continue
-        if isinstance(floor.shape, Plane):
-            return 0.0
+        if isinstance(floor.shape, Plane) or _slides_along(robot, clearances, row, way):
+            return Footing.ALWAYS
         beyond = _extent(robot, frames[:, :3][:, across], way, foot[across]) - halves[across]
-        return float(np.linalg.norm(beyond.clip(0.0)) - solid[solids.DISC])
-    return math.inf
+        return Footing.CAN_LEAVE if np.linalg.norm(beyond.clip(0.0)) > solid[solids.DISC] else Footing.ALWAYS
+    return Footing.NONE
+
+
+def _slides_along(robot: Robot, clearances: Clearances, row: int, way: list[int]) -> bool:
+    """Whether only slides lie between two shapes, at all of whose ends they are too near, as on a rail.
+
+    The distance between convex shapes is a convex function of the slides, so it is greatest at an end.
+    """
+    joints = np.unique(robot.axes.joints[np.array(way, np.int64) - 1])
+    if robot.periodic[joints].any() or len(joints) > _MOST_SLIDES:
+        return False
+    ends = np.tile(middle_of(robot), (2 ** len(joints), 1))
+    ends[:, joints] = list(product(*zip(robot.lower[joints], robot.upper[joints], strict=True)))
+    pair, near = clearances.only(np.arange(len(clearances)) == row), clearances.skin + TOUCHING
+    return all(pair.distances(robot, q, 2 * near)[0] < near for q in ends)
 
 
 def _extent(robot: Robot, frames: Array, way: list[int], point: Array) -> Array:
