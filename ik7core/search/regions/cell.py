@@ -56,6 +56,8 @@ class Cell:
 
 class Split(NamedTuple):
     side: int
+    share: float
+    """Of that side, which the lower part gets."""
     facing: tuple[bool, ...]
 
 
@@ -105,7 +107,7 @@ class Findings:
     def split(self, survey: Survey, thin: float) -> Split | None:
         """None once it is within so many resolutions along each coordinate that its trouble lies along."""
         cell = self.cell
-        sides = np.subtract(cell.upper, cell.lower) * survey.levers / (thin * cell.resolution)
+        sides = np.subtract(cell.upper, cell.lower) * survey.levers / (thin * cell.resolution * (1 + 1e-9))
         if sides.max(initial=0.0) <= 1:
             return None
         blame, matters = sides, sides > 0
@@ -119,23 +121,29 @@ class Findings:
             matters = blame == 1 if blame.max() == 1 else blame > 0
         elif corners and not any(corners):
             near = any(cell.facing) and sides[list(cell.facing)].max() <= _BLOCKED
-            if sides.max() <= _BLOCKED and self.stays_blocked(survey):
+            if sides.max() <= _BLOCKED and self._stays_blocked(survey):
                 return None
             # Along a border a slab is left long, unless a shorter one would be refuted.
             if near and (sides[list(cell.facing)].max() > 1 or not self._overlaps(survey, cell.facing)):
                 matters = np.array(cell.facing)
         if (wide := matters & (sides > 1)).any():
-            return Split(
-                int(np.where(wide, blame + 1e-6 * sides / sides.max(), -1.0).argmax()),
-                tuple(matters.tolist()),
-            )
-        return Split(int(sides.argmax()), tuple(matters.tolist())) if sides.max() > _LONGEST else None
+            side = int(np.where(wide, blame + 1e-6 * sides / sides.max(), -1.0).argmax())
+        elif sides[side := int(sides.argmax())] <= _LONGEST:
+            return None
+        # Whole numbers of thin cells on either side, or the last ones could be nearly twice too thin.
+        count = math.ceil(sides[side])
+        return Split(side, count // 2 / count, tuple(matters.tolist()))
 
-    def stays_blocked(self, survey: Survey) -> bool:
+    def _stays_blocked(self, survey: Survey) -> bool:
         """Whether obstacles seem to keep the arm from all of it in a way that no smaller cell would prove."""
-        corners = self.corners[self.likeliest] if self.corners else []
-        hopeless = bool(corners) and not any(corners) and self.missed[self.likeliest].blocked
-        return hopeless and not self._overlaps(survey, (False,) * len(self.cell.lower))
+        return self.missed[self.likeliest].blocked and not self._overlaps(
+            survey, (False,) * len(self.cell.lower)
+        )
+
+    @property
+    def overlaps_surely(self) -> bool:
+        """Whether it has turned out that no solution exists at its middle."""
+        return any(self._cores.values())
 
     def _overlaps(self, survey: Survey, kept: tuple[bool, ...]) -> bool:
         """Whether a link surely overlaps in what is left of the cell, if only some sides are `kept`."""
@@ -148,9 +156,8 @@ class Findings:
 
     def halves(self, split: Split, probes: Probes) -> Iterator[Cell]:
         cell, side = self.cell, split.side
-        below, above = (
-            (*ends[:side], cell.middle[side], *ends[side + 1 :]) for ends in (cell.upper, cell.lower)
-        )
+        cut = cell.lower[side] + split.share * (cell.upper[side] - cell.lower[side])
+        below, above = ((*ends[:side], cut, *ends[side + 1 :]) for ends in (cell.upper, cell.lower))
         for half, (lower, upper) in enumerate([(cell.lower, below), (above, cell.upper)]):
             own = self.probes_of(lower, upper, probes)
             seeds = self.seeds | {target: x for (target, _), x in own.items() if x is not None}

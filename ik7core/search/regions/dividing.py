@@ -153,9 +153,12 @@ def _splits(survey: Survey, every: list[Findings], probes: Probes) -> dict[Findi
     splits = {own: own.split(survey, _THIN) for own in every}
     looked_at = [own for own in every if not splits[own] or not (own.confirmed or own.split(survey, _COARSE))]
     unsolved = _unsolved_near(survey, looked_at)
+    for own in unsolved:
+        own.confirmed |= own.overlaps_surely
     # A border that an ancestor has confirmed is only tried on the branches that work elsewhere.
     groups = [
-        {own: task for own, task in unsolved.items() if own.confirmed == known} for known in (False, True)
+        {own: task for own, task in unsolved.items() if own.confirmed == known and not own.overlaps_surely}
+        for known in (False, True)
     ]
     for doubts, starts in zip(groups, (ALL_STARTS, KNOWN_STARTS), strict=True):
         found = survey.solve([(target, point, None) for target, point in doubts.values()], False, starts)
@@ -165,7 +168,9 @@ def _splits(survey: Survey, every: list[Findings], probes: Probes) -> dict[Findi
                 own.reseed(target, end.x, probes)
     hard = [own for own in looked_at if not (splits[own] or (own in unsolved and own.confirmed))]
     splits.update((own, own.split(survey, _THINNEST)) for own in hard)
-    _rethink(survey, [(own, own.hardest[0]) for own in hard if own.hardest and own not in unsolved])
+    # Next to a border, one more split mostly does it. A cell that needs more may be on a poor branch.
+    tiny = (own for own in hard if own not in unsolved and not own.split(survey, _THIN / 2))
+    _rethink(survey, [(own, own.hardest[0]) for own in tiny if own.hardest])
     return splits
 
 

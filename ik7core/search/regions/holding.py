@@ -33,7 +33,7 @@ _DEEPEST = 2
 """How many joints away from its end a link may be."""
 _MOST_STEPS = 80
 _WHOLE_TURN = 3.2
-_DIRECTIONS = 40
+_DIRECTIONS, _STICKING_OUT = 40, 1e-3
 
 
 class Holder:
@@ -178,4 +178,14 @@ def _inside(shape: Placed, next_frame: Array) -> Array:
     distinct = np.unique(np.vstack(centers), axis=0)
     depths = np.array([shape.depth(point) for point in map(tuple, distinct.tolist())])
     order = np.argsort(-depths, kind="stable")[: np.count_nonzero(depths > 1e-6)]
-    return np.column_stack([distinct, depths - solid[solids.BALL]])[order]
+    balls = np.column_stack([distinct, depths - solid[solids.BALL]])[order]
+    # One that hardly sticks out of a larger one adds nothing, unless it is on an axis.
+    inside = np.tril(
+        lengths(balls[:, None, :3] - balls[:, :3]) + balls[:, 3:] - balls[:, 3] < _STICKING_OUT, -1
+    )
+    on_axis = (balls[:, None, :3] == np.vstack(centers[-2:])).all(axis=2).any(axis=1)
+    kept = np.ones(len(balls), bool)
+    for number in np.flatnonzero(~on_axis).tolist():
+        kept[number] = not (inside[number] & kept).any()
+    useful: Array = balls[kept]
+    return useful

@@ -23,9 +23,12 @@ from ik7core.model.scene.true_shapes import TrueShapes
 from ik7core.model.target import Pose, Target, moved
 from ik7core.search.outcome import Leaf, Status
 from ik7core.search.plan import Plan
+from ik7core.search.reach import out_of_reach
+from ik7core.search.record import Record
 from ik7core.search.regions.holding import Holder, Steps
 from ik7core.search.regions.linkage import ROLL
 from ik7core.search.run import search
+from ik7core.search.tree import branch_and_bound
 
 _IN_THE_OPEN, _AMONG_OBSTACLES, _FOR_A_POINT = (24, 2.0), (24, 0.2), (math.inf, 3.0)
 """The most SDPs and seconds that a proof may take. A cell that needs more is better split."""
@@ -151,7 +154,14 @@ class Refuter:
         settings = replace(
             self._settings, trace=ration, time_limit=min(seconds, self._settings.time_limit or seconds)
         )
-        outcome = search(problem, settings, self._plan_for(problem))
+        if scene is NO_OBSTACLES:
+            # Local solves have failed already, and the arm's reach takes long to find for each new floor.
+            record, small = Record(problem, settings, self._plan_for(problem)), math.dist(lower, upper) < 0.2
+            outcome = record.outcome(
+                ([] if self._carried and small else out_of_reach(record)) or branch_and_bound(record)
+            )
+        else:
+            outcome = search(problem, settings, self._plan_for(problem))
         if outcome.status is not Status.INFEASIBLE:
             return None, outcome.q
         # Evidence that is not spelled out would hold on to its whole SDP.

@@ -29,7 +29,7 @@ FINEST = 1e-5
 
 _COARSER = "a coarser resolution or a smaller region takes less."
 _ROUND_SECONDS = 0.8
-_ROWS_A_ROUND = 300
+_ROWS_A_ROUND = 500
 _SECONDS_ALONE = 3.0
 """Workers take about as long to start."""
 _SECONDS_EVENLY = 10.0
@@ -156,6 +156,13 @@ class Division:
             return [replace(cell, refutable=False) for cell in cells]
         return cells
 
+    def _share_of(self, cell: Cell) -> float:
+        whole = self._cells[1]
+        return math.prod(
+            (b - a) / (d - c)
+            for a, b, c, d in zip(cell.lower, cell.upper, whole.lower, whole.upper, strict=True)
+        )
+
     def _note(self, note: str) -> None:
         self.notes += [note] * (note not in ("", *self.notes))
 
@@ -167,7 +174,7 @@ class Division:
         self.witnesses.update(result.witnesses)
         self._cells.update((cell.number, cell) for cell in result.done)
         self._open -= {cell.number for cell in result.done} | {cell.number // 2 for cell in result.waiting}
-        self._share += math.fsum(map(_share, result.done))
+        self._share += math.fsum(map(self._share_of, result.done))
         self._queue(result.waiting)
 
     def _queue(self, cells: Sequence[Cell]) -> None:
@@ -217,7 +224,7 @@ class Division:
                 return
         if not settled and len(border) <= _MOST_LOOKED_AT:
             self._queue([replace(cell, resolution=cell.resolution / 4) for cell in border])
-            self._share -= math.fsum(map(_share, border))
+            self._share -= math.fsum(map(self._share_of, border))
 
     @property
     def leaves(self) -> list[Cell]:
@@ -243,7 +250,3 @@ class Division:
             np.array(words),
             np.array([-1 if t is None else t for t in targets]),
         )
-
-
-def _share(cell: Cell) -> float:
-    return 2.0 ** (1 - cell.number.bit_length())
