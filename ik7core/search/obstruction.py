@@ -29,7 +29,7 @@ def with_obstruction(outcome: Outcome, settings: Settings, plan: Plan) -> Outcom
     problem, clearances = outcome.problem, outcome.problem.clearances
     if not clearances or any(leaf.evidence.get("method") not in _KNOWN_METHODS for leaf in outcome.leaves):
         return outcome
-    rows = sorted({int(factor["clearance"]) for factor in _factors_used(outcome)})
+    rows = sorted({int(factor["clearance"]) for factor in factors_used(outcome)})
     names = tuple(dict.fromkeys(clearances.cause(row) for row in rows))
     reachable: bool | None = False
     if not rows:
@@ -63,7 +63,7 @@ def _standing(problem: Problem, rows: list[int]) -> list[int]:
 def notes_on_shapes(outcome: Outcome) -> tuple[str, ...]:
     """Where a proof uses a ball that is inside a link's hull but not inside its mesh, a note that says so."""
     clearances, sticking_out = outcome.problem.clearances, dict[str, float]()
-    for factor in _factors_used(outcome):
+    for factor in factors_used(outcome):
         pair = clearances.pairs[factor["clearance"]].tolist()
         for number, key in zip(pair, ("body", "ball"), strict=True):
             if isinstance(hull := clearances.shapes[number].shape, Hull) and key in factor:
@@ -79,7 +79,7 @@ def notes_on_shapes(outcome: Outcome) -> tuple[str, ...]:
     return (note,) * bool(listed)
 
 
-def _factors_used(outcome: Outcome) -> list[Mapping[str, Any]]:
+def factors_used(outcome: Outcome) -> list[Mapping[str, Any]]:
     """Each mention of a clearance in the proof, but only once for all blocks and leaves that share it."""
     evidence = [leaf.evidence for leaf in outcome.leaves]
     factors = [factor for own in evidence for block in own.get("blocks", ()) for factor in block["factors"]]

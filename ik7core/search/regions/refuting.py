@@ -21,6 +21,7 @@ from ik7core.model.scene import NO_OBSTACLES, Scene
 from ik7core.model.scene.as_shapes import placed_scene
 from ik7core.model.scene.true_shapes import TrueShapes
 from ik7core.model.target import Pose, Target, moved
+from ik7core.search.obstruction import factors_used
 from ik7core.search.outcome import Leaf, Status
 from ik7core.search.plan import Plan
 from ik7core.search.reach import out_of_reach
@@ -164,6 +165,10 @@ class Refuter:
             outcome = search(problem, settings, self._plan_for(problem))
         if outcome.status is not Status.INFEASIBLE:
             return None, outcome.q
+        # A cell must fail for its target alone. Where the base has a part in that, its halves will tell.
+        carriers = (problem.clearances.joints[own["clearance"]] for own in factors_used(outcome))
+        if self._carried and len(self._free) in carriers:
+            return None, None
         # Evidence that is not spelled out would hold on to its whole SDP.
         leaves = [replace(leaf, evidence=dict(leaf.evidence)) for leaf in outcome.leaves]
         return Refutation(target, leaves, None if self._carried else problem.target), None
