@@ -63,6 +63,15 @@ def test_a_start_is_chosen_that_needs_no_jump(max_step):
     assert max(s.step for s in follow(robot, targets, max_step=max_step)) == pytest.approx(0.1)
 
 
+def test_a_start_is_wound_up_only_where_the_path_needs_it():
+    robot = ik7.load_robot("ur5e")
+    seam = [ik7.Direction([x, 0.4, 0.3], [0, 0, -1]) for x in (0, 0.1, 0.2)]
+    assert np.abs(follow(robot, seam)[0].q).max() <= np.pi
+    long_way = follow(planar((-6, 6), (-2, 2)), arc(0.5, 10.5, 101), max_step=0.3)
+    assert long_way[0].q[0] < -np.pi
+    assert not any(s.jump for s in long_way)
+
+
 def test_least_travel_above_the_max_step_is_no_proof_of_a_jump():
     robot, start = planar(*[(-3, 3)] * 3), np.array([0, 0.5, 0.5])
     target = [robot.forward(start + 0.1)[:3, 3]]

@@ -51,7 +51,7 @@ def choose_start(job: Prepared, targets: Iterable[Target], max_step: Array | Non
         jumps, largest = best_score
         if jumps == 0 and (max_step is not None or largest <= SMOOTH_STEP):
             break
-    return best
+    return trial.unwound(best, best_score)
 
 
 class _Trial:
@@ -83,6 +83,16 @@ class _Trial:
                 break
         # A walk that was cut short must not pass for a good one.
         return (jumps, largest) if clock() < self._deadline else (math.inf, 0.0)
+
+    def unwound(self, start: Array, score: tuple[float, float]) -> Array:
+        """The same posture, on the turns nearest to the middle of the limits, if the path goes as well."""
+        robot, (jumps, largest), count = self._job.robot, score, len(self._targets)
+        turns = robot.periodic * np.round((start - _middle(robot)) / math.tau)
+        nearer: Array = start - math.tau * turns
+        if not turns.any() or (nearer < robot.lower).any() or (nearer > robot.upper).any():
+            return start
+        as_smooth = self.score(nearer, (math.inf, math.inf)) <= (jumps, largest + 1e-6)
+        return nearer if as_smooth and len(self._targets) == count else start
 
     def _walk(self, q: Array) -> Iterator[Array]:
         """By local solves alone, while there is time. A waypoint that has none is left out from then on."""
