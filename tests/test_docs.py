@@ -37,6 +37,7 @@ SHOWN_FOR_CODE = {
     2: r"\berror\b",
     3: r"\b(infeasible|not covered|impossible)\b",
     4: r"\b(feasible|unknown|undecided)\b",
+    5: r"\bjumps\b",
     6: r"\bcollides\b",
 }
 MEASURED = re.compile(r"-?\d+(?:\.\d+(?:e[-+]?\d+)?|e[-+]?\d+|(?=%))")
