@@ -1,8 +1,8 @@
 """From chains that start at one base to the tree that they form."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -12,6 +12,14 @@ from ik7core.model.axes import Follower
 from ik7core.model.links import Link, RestingJoint
 from ik7core.model.robot import Robot
 from ik7core.model.tree import Tree
+
+
+@runtime_checkable
+class JoinsShapes(Protocol):
+    """A chain's `collision_shapes` that can stand for those of a whole tree, and reads its files once."""
+
+    def joined(self, others: Sequence[Any], links: Collection[str]) -> Self: ...
+    def may_touch(self, first: str, second: str) -> bool: ...
 
 
 class _Axis(NamedTuple):
@@ -43,7 +51,6 @@ def joined(chains: Sequence[Robot]) -> Tree:
         lower[own], upper[own] = np.maximum(lower[own], chain.lower), np.minimum(upper[own], chain.upper)
         types.update(zip(chain.joint_names, chain.joint_types, strict=True))
     links, resting = _links(chains, numbers, names)
-    shapes = [chain.collision_shapes for chain in chains if chain.collision_shapes]
     return Tree(
         first.name,
         tuple(names),
@@ -63,12 +70,11 @@ def joined(chains: Sequence[Robot]) -> Tree:
         root=first.root,
         resting=resting,
         soft_limits={name: ends for chain in chains for name, ends in chain.soft_limits.items()},
-        collision_shapes=partial(_shapes, shapes, frozenset(links)) if shapes else None,
-        may_touch=first.may_touch,
         base_pose=first.base_pose,
         speeds={name: speed for chain in chains for name, speed in chain.speeds.items()},
         tip_names=tuple(str(chain.tip) for chain in chains),
         hung_on=(*(axis.parent for axis in axes), *(own[-1] for own in numbers)),
+        **_shapes(chains, links),
     )
 
 
@@ -106,7 +112,16 @@ def _links(
     return links, resting
 
 
-def _shapes(sources: list[Callable[[], Sequence[Any]]], links: frozenset[str]) -> list[Any]:
+def _shapes(chains: Sequence[Robot], links: Collection[str]) -> dict[str, Any]:
+    """The fields for the tree's collision shapes."""
+    sources = [chain.collision_shapes for chain in chains if chain.collision_shapes]
+    if sources and isinstance(first := sources[0], JoinsShapes):
+        shapes = first.joined(sources[1:], links)
+        return {"collision_shapes": shapes, "may_touch": shapes.may_touch}
+    return {"collision_shapes": partial(_gathered, sources, frozenset(links)) if sources else None}
+
+
+def _gathered(sources: list[Callable[[], Sequence[Any]]], links: frozenset[str]) -> list[Any]:
     """Each link's shapes, from the first chain that has any."""
     shapes: list[Any] = []
     for source in sources:

@@ -17,7 +17,7 @@ def labels_of(robot: Robot, q: Array) -> dict[str, str] | None:
     else "back". The elbow is "up" where it is above the line from the shoulder to that centre, and else
     "down"; that is the sign of the determinant of the centre's Jacobian. The wrist is "flip" where axis 6 is
     turned from axis 4 by a negative angle about axis 5, and else "no flip". Between its two values, each
-    is "singular".
+    is "singular". As in a controller, a `base_pose` changes none of them.
     """
     if robot.joint_count != 6 or robot.features:
         return None
@@ -30,7 +30,7 @@ def labels_of(robot: Robot, q: Array) -> dict[str, str] | None:
     # An arm that stands upright at q = 0 faces along its base's x axis, or else along y.
     base = np.eye(3) if robot.base_pose is None else robot.base_pose[:3, :3]
     facing = _sense(float(ahead @ (centre - zero[0, :3, 3])) / size, *(ahead @ base))
-    upright = _sense(*axes[0, ::-1]) * _sense(axes[1] @ axes[2])
+    upright = _sense(*(axes[0] @ base)[::-1]) * _sense(axes[1] @ axes[2])
 
     z, levers = arm[:, :3, 2], (_wrist_centre(arm)[0] - arm[:3, :3, 3]) / size
     shoulder = facing * np.cross(z[1], z[0]) @ levers[0]

@@ -1,6 +1,7 @@
 """Robots with several tips, narrower limits, joint values by name, and the labels of a pose's solutions."""
 
 import pickle
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from support import DATA, example_urdf, random_transform, robot_named
 
 import ik7core as ik7
 from ik7core.model.postures import labels_of
+from ik7core.model.scene import place
 
 FILE, HANDS = DATA / "two_arms.urdf", ["left_hand", "right_hand"]
 
@@ -156,6 +158,7 @@ def test_the_labels_say_where_the_arm_is(joints):
     ]:
         q = np.multiply(senses, [0.7, lift, bend, 0.4, pitch, 1.0])
         assert tuple(labels_of(arm, q).values()) == labels
+        assert labels_of(arm.with_base_pose(np.diag([1.0, -1, -1, 1])), q) == labels_of(arm, q)
 
 
 def test_each_of_eight_solutions_has_labels_of_its_own():
@@ -173,3 +176,20 @@ def test_the_pr2_has_each_link_where_its_chains_have_it():
     body = ik7.load_robot(source, tip=["l_gripper_tool_frame", "r_gripper_tool_frame", "head_tilt_link"])
     assert body.joint_count == 17
     assert_like_its_chains(body, source)
+
+
+@pytest.mark.slow
+def test_a_finger_that_mimics_the_other_tip_keeps_its_shape_without_a_warning():
+    hand = ik7.load_robot(example_urdf("panda.urdf"), tip=["panda_leftfinger", "panda_rightfinger"])
+    with warnings.catch_warnings(action="error"):
+        links = {shape.link for shape in pickle.loads(pickle.dumps(hand)).collision_shapes()}
+    assert {"panda_leftfinger", "panda_rightfinger", "panda_link0"} <= links
+
+
+def test_two_arms_that_may_pass_through_each_other_are_warned_of():
+    body, hands = ik7.load_robot(FILE, tip=HANDS), [ik7.Body([0, 0, 0], 0.05, hand) for hand in HANDS]
+    scene = ik7.Scene(hands, planes=[ik7.Plane([0, 0, -1], [0, 0, 1])])
+    with pytest.warns(ik7.IK7Warning, match="may pass through each other"):
+        place(scene, body)
+    with warnings.catch_warnings(action="error"):
+        assert len(place(replace(scene, self_collision=True), body)) == 3

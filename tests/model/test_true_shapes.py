@@ -239,7 +239,8 @@ def test_the_named_shapes_of_a_table_also_go_by_their_links_and_its_base_may_hol
 def test_a_carried_cloud_that_the_target_holds_in_a_box_is_proven_so():
     scan = ik7.Cloud([[0, 0, 0], [0, 0, 0.1]], 0.01, link=7)
     scene = ik7.Scene(clouds=[scan], boxes=[ik7.Cuboid([0.5, 0, 0.2], [0.1, 0.1, 0.1])])
-    solution = ik7.solve("iiwa", ik7.Pose.from_rpy([0.5, 0, 0.3], [np.pi, 0, 0]), scene=scene)
+    with pytest.warns(ik7.IK7Warning, match="only what is on link 7 is kept clear"):
+        solution = ik7.solve("iiwa", ik7.Pose.from_rpy([0.5, 0, 0.3], [np.pi, 0, 0]), scene=scene)
     assert_proven(solution, "infeasible")
     assert solution.leaves[0].evidence["piece"] == 1
 

@@ -169,7 +169,7 @@ def _nearer(
 def _without_own_base(robot: Robot, whole: TrueShapes) -> Indices:
     """For an arm without shapes of its own. An obstacle on a link that always overlaps it is its base."""
     on_links = np.array([bool(own.link) and not isinstance(own.shape, Plane) for own in whole.shapes])
-    if not (doubted := on_links[whole.pairs].all(axis=1)).any():
+    if not (doubted := on_links[whole.pairs[:, 0]] & on_links[whole.pairs[:, 1]]).any():
         return whole.pairs
     kept = _kept_apart(robot, whole.only(doubted), whole.labels, np.zeros(doubted.sum(), bool))
     return np.concatenate([kept, whole.pairs[~doubted]])

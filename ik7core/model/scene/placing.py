@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import partial
-from itertools import islice, product
+from itertools import combinations, islice, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,13 @@ def place(scene: Scene, robot: Robot, reuse: Memory | None = None) -> Clearances
         check(robot)
     names = {shape.name for shape in scene.obstacles if shape.name}
     _check_ignored(scene, [*robot.links, *sorted(names)])
+    if scene.obstacles and not scene.self_collision and _has_two_arms(robot):
+        warnings.warn(
+            "The arms stay clear of the obstacles, but may pass through each other. To keep them apart, add "
+            f"{as_typed('`self_collision=True` or an SRDF to the scene', '--self-collision or --srdf')}.",
+            IK7Warning,
+            stacklevel=2,
+        )
     if scene.has_true_shapes:
         return _true_shapes(scene, robot, reuse)
     obstacles = tuple(in_base_frame(obstacle, scene, robot) for obstacle in scene.obstacles)
@@ -71,6 +78,12 @@ def place(scene: Scene, robot: Robot, reuse: Memory | None = None) -> Clearances
     if scene.clearance:
         bodies = replace(bodies, radii=tuple(radius + scene.clearance for radius in bodies.radii))
     return Clearances(bodies, obstacles, checked, apart, scene.clearance)
+
+
+def _has_two_arms(robot: Robot) -> bool:
+    """Whether the ways to two tips part, and each then has several joints of its own."""
+    ways = [set(robot.frames_to(frame)) for frame in robot.parents[-len(robot.tips) :]]
+    return any(min(len(one - other), len(other - one)) > 1 for one, other in combinations(ways, 2))
 
 
 def _check_ignored(scene: Scene, known: list[str]) -> None:
@@ -103,6 +116,13 @@ def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
         raise InputError(
             f"The scene has no bodies, and the robot {robot.name!r} has no collision shapes. Give its links "
             f"shapes with a `link`, or spheres with {as_typed('`bodies=`', '--bodies')}."
+        )
+    if not own and len(carriers := {placed.joints for placed in moving}) == 1 and max(carriers) > 1:
+        warnings.warn(
+            f"The robot {robot.name!r} has no collision shapes, so only what is on link {moving[0].link} is "
+            "kept clear. To keep the arm clear too, give its links shapes with a `link`, or bodies.",
+            IK7Warning,
+            stacklevel=2,
         )
     reuse[_warn_of_bare_tip](robot, reuse[bounding_balls](tuple(moving)))
     points = partial(_arm, robot, PlacedBodies((), (), (), (), ()), np.zeros(0, bool))

@@ -14,6 +14,7 @@ from ik7core.model.arrays import Array
 from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
 from ik7core.model.scene.clearances import TOUCHING, Clearances
+from ik7core.model.scene.meshes import Scattered
 from ik7core.model.scene.placed import Placed
 from ik7core.model.scene.shapes import Cuboid, Cylinder, Plane
 
@@ -22,7 +23,11 @@ SUNK = 0.005
 
 _LEVEL = 1e-9
 _MOST_SLIDES = 4
-_FACES = {Plane: [(2, 1)], Cylinder: [(2, 1), (2, -1)], Cuboid: list(product(range(3), (1, -1)))}
+_FACES: dict[type, list[tuple[int, int]]] = {
+    Plane: [(2, 1)],
+    Cylinder: [(2, 1), (2, -1)],
+    Cuboid: list(product(range(3), (1, -1))),
+}
 """Each flat face as the shape's own axis that is its normal, and the sign."""
 
 
@@ -66,7 +71,7 @@ def footing(robot: Robot, clearances: Clearances, row: int) -> Footing:
     down, up = (robot.frames_to(shape.joints) for shape in (floor, own))
     way = [frame for frame in (*down[::-1], *up) if (frame in down) != (frame in up)]
     turns, halves = robot.axes.turns, solid[solids.HALF : solids.DISC]
-    for axis, sign in _FACES.get(type(floor.shape), ()):
+    for axis, sign in _FACES.get(type(floor.shape), []):
         normal, across = sign * np.eye(3)[axis], np.arange(3) != axis
         if any(np.abs(frames[k, :3, 2][across if turns[k - 1] else ~across]).max() > _LEVEL for k in way):
             continue
@@ -114,13 +119,12 @@ def furthest(own: Placed, direction: Array) -> Array:
 
     A cloud's radius stands for noise, and does not count.
     """
-    point: Array
-    if (corners := getattr(own.shape, "corners", None)) is not None:
-        point = corners[(heights := corners @ direction) >= heights.max() - _LEVEL].mean(axis=0)
-        return point
+    if isinstance(own.shape, Scattered):
+        heights = own.shape.corners @ direction
+        return np.asarray(own.shape.corners[heights >= heights.max() - _LEVEL].mean(axis=0))
     axes, row = own.solid[: solids.CENTER].reshape(3, 3), own.solid
     along = np.where(np.abs(axes @ direction) > _LEVEL, axes @ direction, 0.0)
     outward = along * (1, 1, 0) / (np.hypot(*along[:2]) or 1.0)
     offset = np.sign(along) * row[solids.HALF : solids.DISC] + row[solids.DISC] * outward
-    point = row[solids.CENTER : solids.HALF] + offset @ axes + row[solids.BALL] * direction
+    point: Array = row[solids.CENTER : solids.HALF] + offset @ axes + row[solids.BALL] * direction
     return point

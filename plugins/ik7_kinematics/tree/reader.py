@@ -58,7 +58,7 @@ class TreeKinematics(Kinematics):
             soft_limits=soft,
             speeds={joint.name: joint.speed for joint, _ in steps if joint.has_axis and joint.speed},
             collision_shapes=shapes,
-            may_touch=shapes and shapes.may_touch,
+            may_touch=shapes.may_touch if shapes else None,
         )
 
     def leaders(self, path: Path) -> dict[str, str]:

@@ -45,6 +45,10 @@ class LazyShapes:
             self._shapes = tuple(shapes)
         return self._shapes
 
+    def joined(self, others: Sequence["LazyShapes"], links: Collection[str]) -> "LazyShapes":
+        """Those of the tree that this chain forms with others of its file, and which has these links."""
+        return LazyShapes(self._read, set(links), set(self._chain).union(*(own._chain for own in others)))
+
     def may_touch(self, first: str, second: str) -> bool:
         """A robot's `may_touch`."""
         self()
