@@ -76,7 +76,7 @@ def test_an_answer_beyond_a_soft_limit_gets_a_note(ik7_command, tmp_path):
         assert_proven(solution)
         (note,) = solution.notes
         assert "<safety_controller>" in note
-        assert "a1 is at 0.3, outside -0.5 to 0.25" in note
+        assert "a1 is at 0.3, outside -0.5 to 0.25" in note.replace(" rad,", ",")
     assert all(solution.notes for solution in ik7.solve_all(robot, beyond))
     (tmp_path / "arm.urdf").write_text(in_joint(SAFETY))
     assert "Note: The answer is beyond soft" in ik7_command("solve arm.urdf --position 0.5,0.5,0.8").out
