@@ -69,6 +69,12 @@ class RegionOptions:
         if self.resolution is not None:
             own["resolution"] = float(self.lengths(self.resolution, "--resolution", 1)[0])
         with stdout_reserved(), progress_bar() as show:
+
+            def report(share: float) -> None:
+                # From now on Ctrl-C has an answer, which may take some seconds to work out.
+                answering.set()
+                show(int(100 * share), 100)
+
             show(0, 100)
             answer = function(
                 *question,
@@ -76,12 +82,12 @@ class RegionOptions:
                 time_limit=self.time_limit,
                 jobs=self.jobs,
                 scheduler=self.scheduler,
-                progress=lambda share: show(int(100 * share), 100),
+                progress=report,
                 pipeline=self.parts.pipeline(self.chain.reader),
                 **own,
             )
-        if answer.interrupted:
-            answering.set()
+        if not answer.interrupted:
+            answering.clear()
         return answer
 
     def finish(

@@ -4,8 +4,12 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
 
-from ik7core.errors import IK7Warning
+from ik7core.errors import IK7Warning, InputError
+from ik7core.formats.cells import plain_number
 from ik7core.formats.headings import headings
 from ik7core.formats.pose_columns import cell_at
 from ik7core.formats.pose_lists import PoseList
@@ -17,12 +21,13 @@ _UNITS = {
     1e-9: "ns|nsecs?|nanoseconds?",
 }
 _NAME = re.compile(rf"(?:t|time|(?:time|.*header)?stamp|timefromstart)(?:in)?({'|'.join(_UNITS.values())})?")
+_CLOCK = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,2}):([0-9]{2}(?:[.,][0-9]{1,9})?)")
 _SINCE_1970 = ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3))
 """A time without a unit that is above the first is a date, in units of the second."""
 
 
 def time_reader(poses: PoseList) -> Callable[[Sequence[str]], float] | None:
-    """From a row's cells to its time in seconds, or NaN if that is no number. None without a column."""
+    """From a row's cells to its time in seconds, or NaN if that cannot be read. None without a column."""
     for index, (name, unit) in enumerate(headings(poses.header)):
         if index in poses.columns.indices or not (found := _NAME.fullmatch(name)):
             continue
@@ -32,13 +37,19 @@ def time_reader(poses: PoseList) -> Callable[[Sequence[str]], float] | None:
             doubt = f"The times of {poses.path} are in {unit!r}, so no speed is checked. Use s, ms, us or ns."
             warnings.warn(doubt, IK7Warning, stacklevel=2)
             return None
-        return lambda cells, index=index, scale=scale: _seconds(cell_at(cells, index), scale)  # type: ignore[misc]
+        return partial(_seconds, poses, index, scale)
     return None
 
 
-def _seconds(cell: str, scale: float | None) -> float:
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        return math.nan
-    return value * (scale or next((unit for least, unit in _SINCE_1970 if value > least), 1.0))
+def _seconds(poses: PoseList, index: int, scale: float | None, cells: Sequence[str]) -> float:
+    cell = cell_at(cells, index).strip()
+    with suppress(InputError):
+        value = float(plain_number(cell, poses.columns.decimal_mark, poses.header[index]))
+        return value * (scale or next((unit for least, unit in _SINCE_1970 if value > least), 1.0))
+    if clock := _CLOCK.fullmatch(cell):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    with suppress(ValueError, OverflowError, OSError):
+        return datetime.fromisoformat(cell).timestamp()
+    doubt = f"Some times of {poses.path} cannot be read, so no speed is checked there. Write them as seconds."
+    warnings.warn(doubt, IK7Warning, stacklevel=2)
+    return math.nan

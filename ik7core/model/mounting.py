@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ik7core.model.scene import Cloud, Mesh, Plane, Scene, Shape, solids
 from ik7core.model.scene.as_shapes import as_true_shapes
 from ik7core.model.scene.placed import Placed
 from ik7core.model.scene.placing import in_base_frame, place
+from ik7core.model.scene.scene import SHAPES
 from ik7core.model.scene.standing import SUNK, furthest
 from ik7core.model.scene.true_shapes import TrueShapes
 
@@ -70,20 +72,26 @@ def shapes_on_floor(scene: Scene, robot: Robot, carried: Robot, lower: Array, up
         for s in scene.obstacles
     )
     obstacles = [part for shape in fixed for part in _parted(shape, up, level + SUNK)]
-    keys = ("clearance", "skin", "self_collision", "ignore", "may_touch", "padding", "joint_values")
-    scene = Scene.of(scene.bodies, obstacles, **{key: getattr(scene, key) for key in keys})
-    shapes = as_true_shapes(place(scene, carried), carried)
+    groups: dict[str, Any] = {kind.group: [own for own in obstacles if type(own) is kind] for kind in SHAPES}
+    shapes = as_true_shapes(place(replace(scene, checks=(), **groups), carried), carried)
 
-    k = carried.joint_count - robot.joint_count
+    k, axes = carried.joint_count - robot.joint_count, carried.axes
     lowest = places[(places[:, :3] @ up).argmin()][lower < upper]
-    pose = carried.moving_frames(np.append(lowest, np.zeros(robot.joint_count)))[k]
-    standing = np.zeros(len(shapes), bool)
-    for row in np.flatnonzero((shapes.joints == k) & (shapes.anchors == 0) & steady).tolist():
-        base, other = (shapes.shapes[number] for number in shapes.pairs[row].tolist())
-        bottom = pose[:3, 3] @ up - _top(base, -up @ pose[:3, :3])
+    frames = carried.moving_frames(np.append(lowest, np.zeros(robot.joint_count)))
+    # A first link that only turns about the vertical stands as the base does, as it would in a single solve.
+    rising = np.abs(frames[1:, :3, 2] @ up)
+    is_level = np.where(axes.turns, rising > 1 - 1e-12, rising < 1e-9)[k:] & scene.has_true_shapes
+    last, standing = k + int(np.cumprod(is_level).sum()), np.zeros(len(shapes), bool)
+    for row in np.flatnonzero((shapes.joints <= last) & (shapes.anchors == 0) & steady).tolist():
+        own, other = (shapes.shapes[number] for number in shapes.pairs[row].tolist())
+        pose, top = frames[own.joints], _top(other, up)
+        foot = pose[:3, 3] @ up - _top(own, -up @ pose[:3, :3])
+        if own.joints > k:
+            standing[row] = foot - shapes.margins[row] - shapes.skin <= top <= min(foot, level) + SUNK
+            continue
         # Spheres and capsules that stand for a base bulge far below it.
-        middle = pose[:3] @ (*base.solid[solids.CENTER : solids.HALF], 1.0) @ up
-        standing[row] = _top(other, up) <= (max(bottom, level) if middle >= level - 1e-9 else bottom) + SUNK
+        middle = pose[:3] @ (*own.solid[solids.CENTER : solids.HALF], 1.0) @ up
+        standing[row] = top <= (max(foot, level) if middle >= level - 1e-9 else foot) + SUNK
     names = ", ".join(dict.fromkeys(shapes.labels[number] for number in shapes.pairs[standing, 1].tolist()))
     note = f"The base may stand on, and so touch, what is no higher than its foot: {names[:300]}."
     return replace(shapes, body_pairs=shapes.pairs[~standing], notes=(*shapes.notes, *[note] * bool(names)))

@@ -130,12 +130,12 @@ def path(
     if not isinstance(run.prepared.objective, Travel):
         raise InputError('A path takes only the objective "travel". For another, use `batch`.')
     arm, opened = one_chain(run.prepared.robot, as_typed("`path`", "ik7 path")), _opened(run, poses)
-    source, read = listed_rows(opened, run.earlier("input")), time_reader(opened)
+    source, read = listed_rows(opened, run.earlier("input")), time_reader(opened) if arm.speeds else None
     work = run.work(PathWork, source, as_start(start, arm), as_max_step(max_step, arm), bool(check_motion))
     source.settings["path"] = {"start": work.start, "max_step": work.max_step}
     if check_motion:
         source.settings["check_motion"] = True
-    times = array("d", map(read, opened.rows()) if read and arm.speeds else ())
+    times = array("d", map(read, opened.rows()) if read else ())
     # A run of ik7 0.1.0 may count comments as rows, and the times would then be those of other rows.
     summary = run.solve(work, source, partial(work.solve_rows, times=times * (len(times) == source.total)))
     warn_of_speed(summary.counts["speed"], summary.first.get("speed", ""))

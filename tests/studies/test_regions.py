@@ -174,6 +174,14 @@ def test_the_base_stands_on_the_floor_of_a_mesh_and_avoids_its_wall():
     assert_sound(floor)
 
 
+def test_a_shoulder_within_the_clearance_of_its_table_stands_there_too():
+    robot = ik7.load_robot(example_urdf("ur5_robot.urdf"), tip="tool0")
+    scene = ik7.Scene(boxes=[ik7.Cuboid([0, 0, -0.05], [1, 1, 0.1], name="table")], clearance=0.026)
+    floor = ik7.place(robot, [down(0.6, 0, 0.3)], (0, 0.7, 0, 0), scene=scene, resolution=0.05, jobs=1)
+    assert floor.status_at((0.1, 0)) == "works"
+    assert ik7.solve(robot.with_base_pose([0.1, 0, 0]), floor.targets[0], scene=scene).q is not None
+
+
 def test_height_and_turn_are_chosen_too():
     """The SCARA's quill has 21 cm, and its shoulder ±50°."""
     floor = ik7.place(

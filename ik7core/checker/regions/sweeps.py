@@ -10,6 +10,7 @@ from itertools import chain as chained
 from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 from numpy.typing import NDArray
 
 from ik7core.checker.fields import Field
@@ -19,7 +20,7 @@ from ik7core.checker.regions.travel import extent, travel
 from ik7core.checker.shapes import Plane
 from ik7core.checker.solids import Array, Solid
 from ik7core.checker.true_shapes import TrueShapes
-from ik7core.checker.verdict import NotValidError, require
+from ik7core.checker.verdict import require
 
 Numbers = NDArray[np.int64]
 
@@ -87,7 +88,7 @@ class Sweeps:
         self._shapes = shapes = list(map(_Shape, numbers))
         self._first, self._second, self._mover, self._anchor = np.array(rows).T
         balls = [first.ball + second.ball for first, second in scene.pairs]
-        self._needed = np.array([float((own.radius + more).upper()) for own in scene.clearances]) + balls
+        self._needed = np.array([float((own.radius + arb(more)).upper()) for own in scene.clearances]) + balls
         self._centers, self._radii, self._boxes, self._normals = (
             np.array([getattr(shape, key) for shape in shapes])
             for key in ("center", "radius", "box", "normal")
@@ -130,48 +131,44 @@ class Sweeps:
         # The first shape stays at least so far along each direction, less what the pair must keep.
         stays = -(towards * seen[cell, row, :3, 3]).sum(axis=1) - needed[cell, row]
         at = cell[:, None], ways[row], self._mover[row, None]
-        stays += (
-            self._least(row, frames[cell, self._mover[row]], towards, carried.spins[at], carried.flows[at])
-            - bent[cell, row]
-        ).max(axis=1)
+        least = self._least(
+            row, frames[cell, self._mover[row]], towards, carried.spins[at], carried.flows[at]
+        )
+        stays += (least - bent[cell, row]).max(axis=1)
 
         for number in np.unique(self._second[row]).tolist():
             own, shape = np.flatnonzero(self._second[row] == number), self._shapes[number]
-            if shape.solid.whole:
-                for some in np.array_split(own, 1 + len(own) * len(shape.corners) // _ENTRIES_AT_ONCE):
-                    reach = (directions[some] @ shape.corners.T).max(axis=1) + norms(
-                        np.cross(directions[some], shape.solid.disc)
-                    )
-                    near[cell[some[reach <= stays[some]]], row[some[reach <= stays[some]]]] = False
-        keys = cell * len(self._names) + row
-        order = np.argsort(keys, kind="stable")
+            for some in _in_parts(own, len(shape.corners)) if shape.solid.whole else ():
+                rim = norms(np.cross(directions[some], shape.solid.disc))
+                behind = some[(directions[some] @ shape.corners.T).max(axis=1) + rim <= stays[some]]
+                near[cell[behind], row[behind]] = False
+        # What is left must be meshes and clouds, each of whose pieces may need another plane.
+        order = np.argsort(keys := cell * len(self._names) + row, kind="stable")
         keys = keys[order]
         for n, r in np.argwhere(near).tolist():
             self._check_time()
             own = order[slice(*np.searchsorted(keys, n * len(self._names) + r + np.arange(2)))]
-            shape = self._shapes[self._second[r]]
-            if shape.solid.whole or not _all_apart(
-                *shape.blocks, middles[n, r], far[n, r], directions[own], stays[own]
-            ):
-                raise NotValidError(
-                    f"{entries[n].place} is not shown to keep the clearance {self._names[r][:200]!r}."
-                )
+            shape, name = self._shapes[self._second[r]], self._names[r][:200]
+            apart = not shape.solid.whole and _all_apart(
+                shape, middles[n, r], far[n, r], directions[own], stays[own]
+            )
+            require(apart, f"{entries[n].place} is not shown to keep the clearance {name!r}.")
 
     def _carried(self, chain: Chain, stance: Stance, moves: Array, closed: bool) -> tuple[_Carried, Numbers]:
         """Also two ways for each pair: along the arm, and the other way round the closed loop."""
         base, last = chain.base, self._frame_count - 1
         starts, direct = np.unique(2 * self._anchor + (self._mover < self._anchor), return_inverse=True)
-        routes = [
+        routes: list[tuple[int, Sequence[int]]] = [
             (-1, range(base + frame - 1, base - 1, -1))
             if backwards
             else (1, range(base + frame, base + last))
             for frame, backwards in (divmod(start, 2) for start in starts.tolist())
         ]
         around = [*range(base - 1, -1, -1), *range(len(chain.axes) - 1, base - 1, -1)]
-        routes, shape = [*routes, *[(-1, around)] * closed], (len(moves), len(starts) + closed, last + 1)
-        carried = _Carried(
-            *np.zeros((2, *shape, moves.shape[2], 3)), np.zeros((*shape, 3)), *np.zeros((2, *shape))
-        )
+        routes += [(-1, around)] * closed
+        shape = len(moves), len(routes), last + 1
+        tails = (moves.shape[2], 3), (moves.shape[2], 3), (3,), (), ()
+        carried = _Carried._make(np.zeros(shape + tail) for tail in tails)
         for way, (sense, order) in enumerate(routes):
             if not order:
                 continue
@@ -179,8 +176,8 @@ class Sweeps:
             # Going forwards, the frame after an axis rides on it, and going backwards the one before it.
             frames = [k - base + (sense > 0) for k in order]
             links = {frame: link for link, frame in enumerate(frames) if 0 <= frame <= last}
-            if sense < 0 and base and last not in links and order is around:
-                links[last] = base - 1
+            if order is around and base:  # With nothing after the tip, the first axes carry the last frame.
+                links.setdefault(last, base - 1)
             for whole, part in zip(
                 carried, (*found[:2], found.pivots, found.pivot[..., 0], found.unit[..., 0]), strict=True
             ):
@@ -213,9 +210,7 @@ class Sweeps:
         least = np.empty(spins.shape[:2])
         for number in np.unique(self._first[row]).tolist():
             chosen, shape = np.flatnonzero(self._first[row] == number), self._shapes[number]
-            for some in np.array_split(
-                chosen, 1 + len(chosen) * steps[0].size * len(shape.corners) // _ENTRIES_AT_ONCE
-            ):
+            for some in _in_parts(chosen, steps[0].size * len(shape.corners)):
                 self._check_time()
                 moved = np.abs(slopes[some] @ shape.corners.T + steps[some][..., None]).sum(axis=2)
                 least[some] = ((own[some] @ shape.corners.T)[:, None] - moved).min(axis=2)
@@ -225,6 +220,11 @@ class Sweeps:
                 ).sum(axis=2)
         least += (towards * frames[:, :3, 3]).sum(axis=1, keepdims=True)
         return least
+
+
+def _in_parts(numbers: Numbers, entries: int) -> list[Numbers]:
+    """So that arrays with so many entries for each number stay small."""
+    return np.array_split(numbers, min(len(numbers), 1 + len(numbers) * entries // _ENTRIES_AT_ONCE))
 
 
 def _applied(frames: Array, points: Array) -> Array:
@@ -237,11 +237,9 @@ def _from_boxes(points: Array, boxes: Array) -> Array:
     return norms(np.maximum(np.maximum(boxes[..., 0, :] - points, points - boxes[..., 1, :]), 0.0))
 
 
-def _all_apart(
-    blocks: Array, boxes: Array, middle: Array, far: float, directions: Array, stays: Array
-) -> bool:
+def _all_apart(shape: _Shape, middle: Array, far: float, directions: Array, stays: Array) -> bool:
     """Whether each piece is further than `far` from a point, or ends before `stays` along a direction."""
-    far = max(far, 0.0)
+    (blocks, boxes), far = shape.blocks, max(far, 0.0)
     reach = boxes[:, 1] @ np.maximum(directions, 0.0).T + boxes[:, 0] @ np.minimum(directions, 0.0).T
     pieces = blocks[~((_from_boxes(middle, boxes) > far) | (reach <= stays).any(axis=1))].reshape(
         -1, *blocks.shape[2:]

@@ -144,7 +144,8 @@ def _unmoved(chain: Chain, stance: Stance, moves: Array) -> Array:
     shifts = (turned[..., None] * slants * lever + slid[..., None] * np.abs(stance.directions)).sum(axis=1)
     angles = np.array([_net_turn(*pair) for pair in zip(stance.directions, turns, strict=True)])
     bounds: Array = np.column_stack([shifts, angles, angles, angles])
-    return bounds + (DOUBT * lever[:, 0] * extent(chain, moves)[:, None])
+    bounds += DOUBT * lever[:, 0] * extent(chain, moves)[:, None]
+    return bounds
 
 
 def _net_turn(directions: Array, turns: Array) -> float:

@@ -129,7 +129,10 @@ def _held(run: Run, cell: int, sizes: Array, scale: float) -> Array:
         else:
             word.append((direction, turn))
     angle += sum(float(np.abs(turn).sum()) for _, turn in word)
-    return np.array([*offsets, angle, angle, angle]) + 8e-12 * scale * (1 + turned.sum() + slid.sum())
+    bounds: Array = np.array([*offsets, angle, angle, angle]) + 8e-12 * scale * (
+        1 + turned.sum() + slid.sum()
+    )
+    return bounds
 
 
 def _pressed(linkage: Linkage, x: Array, spans: Array) -> Array:

@@ -117,7 +117,7 @@ class Survey:
             own[:, : problem.robot.joint_count] = spread_starts(
                 problem.reuse, problem.box, hash(point) % START_COUNT, count
             )
-            if len(known := self._known.get(target, ())):
+            if (known := self._known.get(target)) is not None:
                 order = lengths((known[:, linkage.given] - point) * self.levers).argsort()
                 own[: len(_RANKS)] = known[order[np.minimum(_RANKS[:count], len(order) - 1)]]
         owners = np.repeat(numbers, count).tolist()

@@ -62,7 +62,7 @@ def follow(
         return []
     if times is not None:
         clock = vector(times, len(waypoints), "The times").tolist()
-    elif isinstance(targets, PoseList) and (read := time_reader(targets)):
+    elif isinstance(targets, PoseList) and prepared.robot.speeds and (read := time_reader(targets)):
         clock = list(map(read, targets.rows()))
     else:
         clock = [math.nan] * len(waypoints)

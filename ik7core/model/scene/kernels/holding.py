@@ -58,7 +58,7 @@ def _distance(solid: Array, piece: Array, point: Vector) -> float:
 @kernel
 def _play(axis: Array, point: Vector) -> float:
     """An axis is a direction, a point, and how far it may turn and slide."""
-    return axis[6] * _length(cross(at(axis, 0), plus(point, -1.0, at(axis, 3)))) + axis[7]
+    return float(axis[6] * _length(cross(at(axis, 0), plus(point, -1.0, at(axis, 3)))) + axis[7])
 
 
 class Hold(NamedTuple):

@@ -160,7 +160,7 @@ def _swept(first: Core, frame: Frame, normal: Vector, twists: Array, work: Array
             least, worst = value, point
     for s in range(count):
         work[s, 4] = abs(dot(at(work[s], 0), worst) + work[s, 3])
-    return least + dot(normal, frame[3]) - solid[DISC] * spread
+    return least + dot(normal, frame[3]) - float(solid[DISC]) * spread
 
 
 @kernel
