@@ -2,14 +2,17 @@
 
 import difflib
 import math
+import warnings
 from collections.abc import Iterable
 from contextvars import ContextVar
+from typing import Any
 
 on_command_line = ContextVar("on_command_line", default=False)
 """Whether the user typed a command, so that messages name flags and not Python's arguments."""
 typed_units = ContextVar("typed_units", default=frozenset[str]())
 """Which of "mm" and "deg" that command has, in any of its flags."""
 
+_already_warned: dict[Any, Any] = {}
 _SMALL_UNITS = {"m": ("mm", 1000.0), "rad": ("deg", 180 / math.pi)}
 
 
@@ -39,6 +42,11 @@ class OutOfTimeError(EngineError):
 
 class IK7Warning(UserWarning):
     """Input that can be used, but is probably not what was meant."""
+
+
+def warn(doubt: str) -> None:
+    """Give an `IK7Warning`. It is about the input and not about a line of code, so it shows none."""
+    warnings.warn_explicit(doubt, IK7Warning, "ik7", 0, "ik7core", _already_warned)
 
 
 def as_typed(in_python: str, as_flag: str) -> str:

@@ -1,6 +1,5 @@
 """`ik7 fk`."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,7 +8,7 @@ from ik7core.cli.flags import AS_JSON, REQUIRED, flag
 from ik7core.cli.options import RobotOptions
 from ik7core.cli.output import fixed, print_json, print_table, say, stdout_reserved
 from ik7core.cli.targets import VENDOR
-from ik7core.errors import IK7Warning
+from ik7core.errors import warn
 from ik7core.formats.pose_forms import QUATERNION, ROTATION_VECTOR, RPY, orientation_of
 from ik7core.formats.units import UnitSystem
 from ik7core.formats.vectors import parse_named
@@ -32,7 +31,7 @@ def fk(
     values = units.joint_values(q, "--q", robot)
     outside = (values < robot.lower - POSE_TOLERANCE) | (values > robot.upper + POSE_TOLERANCE)
     if names := [name for name, is_outside in zip(robot.joint_names, outside, strict=True) if is_outside]:
-        warnings.warn(f"--q is outside the limits of {', '.join(names)}.", IK7Warning, stacklevel=1)
+        warn(f"--q is outside the limits of {', '.join(names)}.")
     several = len(robot.tips) > 1
     poses = (
         {tip: chain_to(robot, tip).forward(values) for tip in robot.tips}

@@ -1,6 +1,5 @@
 """The options that commands share. A command takes a group as one parameter, as `groups` describes."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +9,7 @@ from typing import Any
 from ik7core.cli.flags import PACKAGE_PATH, argument, flag, switch
 from ik7core.cli.scene_options import SceneOptions
 from ik7core.cli.units import Units, read_weights
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats.sections import located
 from ik7core.formats.vectors import parse_vector
 from ik7core.interfaces.kinematics import Kinematics
@@ -47,7 +46,7 @@ class PluginOptions:
                 )
             if (key := key.replace("-", "_")) in options.setdefault(role, {}):
                 doubt = f"--option sets {role}.{key} more than once. Only the last is used."
-                warnings.warn(doubt, IK7Warning, stacklevel=1)
+                warn(doubt)
             options[role][key] = value
         return options
 
@@ -79,11 +78,9 @@ class RobotOptions:
     def load(self) -> Robot:
         """The chain to the tip. As of any flag that takes one value, only the last --tip counts."""
         if len(tips := self.tip or []) > 1:
-            warnings.warn(
+            warn(
                 f"--tip is given {len(tips)} times, but takes one value. Only the last is used. Several "
-                "tips go with `solve --targets`, or with `fk` and joint values by name.",
-                IK7Warning,
-                stacklevel=1,
+                "tips go with `solve --targets`, or with `fk` and joint values by name."
             )
         return replace(self, tip=tips[-1:]).load_tree()
 

@@ -1,12 +1,11 @@
 """The options that name a scene's files."""
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 from ik7core.cli.flags import PACKAGE_PATH, flag, switch
 from ik7core.cli.units import Units
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.model.scene import NO_OBSTACLES, Scene
 from ik7core.pipeline.scenes import load_scene
 
@@ -65,5 +64,5 @@ class SceneOptions:
             raise InputError(f"{flag} must not be negative, but is {text}.")
         if length > _WIDEST_GAP:
             doubt = f"{flag} is {length:g} m. For millimetres, write the unit after it, as in 5mm."
-            warnings.warn(doubt, IK7Warning, stacklevel=2)
+            warn(doubt)
         return length

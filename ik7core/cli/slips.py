@@ -1,7 +1,6 @@
 """Slips in typing a command, for which the parser's own message would not help."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
@@ -9,7 +8,7 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 
 _PART_OF_VECTOR = re.compile(r"(?=.*[\d\[\](),])[-+−\d.,;eE\[\]()]+")
 
@@ -29,7 +28,7 @@ class ForgivingCommand(TyperCommand):
             if opposed or (count > 1 and not (option.multiple or getattr(option, "is_flag", False))):
                 flag = " or ".join([max(option.opts, key=len), *option.secondary_opts])
                 doubt = f"{flag} is given {count} times, but takes one value. Only the last is used."
-                warnings.warn(doubt, IK7Warning, stacklevel=1)
+                warn(doubt)
         return rest
 
 

@@ -1,7 +1,6 @@
 """`ik7 solve`."""
 
 import json
-import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -17,7 +16,7 @@ from ik7core.cli.options import PartOptions, RobotOptions, SearchOptions, TaskOp
 from ik7core.cli.output import EXIT_CODES, print_json, stdout_reserved, tell
 from ik7core.cli.several import SeveralOptions
 from ik7core.cli.view import write_page
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats.output_files import check_outputs, write_atomically
 from ik7core.model.problem import Problem, Settings
 from ik7core.model.several import Several
@@ -85,7 +84,7 @@ def solve(
     configuration = None if every else best.taken.target.configuration
     if configuration and best.q is not None and (other := configuration.difference(robot, best.q)):
         # A script that reads only the joint values would send the arm there, so a note is too little.
-        warnings.warn(other, IK7Warning, stacklevel=1)
+        warn(other)
         answer = answer if as_json else replace(answer, notes=tuple(n for n in answer.notes if n != other))
 
     # The answer comes first, so that it is not lost with a file that cannot be written.

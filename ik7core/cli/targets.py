@@ -1,6 +1,5 @@
 """The options that give one target or a list of them, with their tolerances."""
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ik7core.cli.flags import choice, flag, switch
 from ik7core.cli.units import Units
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats import pose_forms as forms
 from ik7core.formats.pose_columns import check_fit, no_configuration
 from ik7core.formats.pose_lists import PoseList
@@ -68,7 +67,7 @@ class ToleranceOptions:
             doubt = (
                 f"{name} is read in {ours}, not in {theirs} like the pose. For that, write {text}{theirs}."
             )
-            warnings.warn(doubt, IK7Warning, stacklevel=1)
+            warn(doubt)
         return values
 
 

@@ -1,7 +1,6 @@
 """The options that say in which units numbers are typed, and printed for people."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ik7core.cli.flags import choice
-from ik7core.errors import IK7Warning
+from ik7core.errors import warn
 from ik7core.formats.typed_poses import parse_quantity
 from ik7core.formats.units import ANY_UNIT, SI, AngleUnit, LengthUnit, UnitSystem, unit_named
 from ik7core.formats.vectors import parse_named, parse_vector
@@ -44,7 +43,7 @@ class Units(UnitSystem):
         largest = np.abs(angles).max(initial=0)
         if self.angle_unit is AngleUnit.RAD and largest > _LIKELY_DEGREES:
             doubt = f"{flag} holds {largest:g}, read as radians. For degrees, add --angle-unit deg."
-            warnings.warn(doubt, IK7Warning, stacklevel=2)
+            warn(doubt)
         return self.to_si(angles, "rad")
 
     def typed_lengths(self, lengths: Array, flag: str, longest: float | Array) -> Array:
@@ -52,7 +51,7 @@ class Units(UnitSystem):
         far = lengths[np.abs(lengths) > longest]
         if self.length_unit is LengthUnit.M and far.size:
             doubt = f"{flag} holds {far[0]:g}, read as metres. For millimetres, add --length-unit mm."
-            warnings.warn(doubt, IK7Warning, stacklevel=2)
+            warn(doubt)
         return self.to_si(lengths, "m")
 
     def joint_values(self, text: str, flag: str, robot: Robot, default: float | None = None) -> Array:
@@ -69,9 +68,7 @@ class Units(UnitSystem):
                 for name, typed in named.items()
             }
             for name in sorted(named.keys() & robot.locked.keys()):
-                warnings.warn(
-                    f"{flag} names {name!r}, which stays as --lock has it.", IK7Warning, stacklevel=2
-                )
+                warn(f"{flag} names {name!r}, which stays as --lock has it.")
                 del in_si[name]
             values = joint_values(robot, in_si, flag, default)
             if self.angle_unit is AngleUnit.RAD:

@@ -2,10 +2,9 @@
 
 import difflib
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import InputError, as_typed, warn
 from ik7core.formats import pose_forms as forms
 from ik7core.formats.pose_forms import DIRECTION, ORIENTATIONS, POSITION, RPY, Form
 from ik7core.formats.units import UNIT_SPELLINGS, UNITS_OF, UnitSystem
@@ -77,7 +76,7 @@ def tolerance_columns(found: Sequence[str]) -> tuple[Form, Form]:
         raise InputError(f"It has {','.join(box)}, but a box needs all of {','.join(forms.BOX_TOLERANCE)}.")
     if odd := [name for name in found if _LIKE_TOLERANCE.fullmatch(name) and name not in forms.TOLERANCES]:
         doubt = f"The column {odd[0]} is not used. A tolerance is named {', '.join(forms.TOLERANCES)}."
-        warnings.warn(doubt, IK7Warning, stacklevel=1)
+        warn(doubt)
     return (*ball, *box), angle
 
 

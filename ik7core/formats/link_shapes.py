@@ -1,7 +1,6 @@
 """The collision and visual shapes of a URDF's links, and the files of its meshes."""
 
 import os
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -11,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats.meshes import load_mesh, read_triangles
 from ik7core.formats.packages import locate_file
 from ik7core.formats.sections import located
@@ -79,7 +78,7 @@ def read_link_shapes(
     palette = {item.get("name"): item for item in robot.iter("material") if item.find("color") is not None}
     if role == "collision" and (unread := _unread(robot, knows_quaternions)):
         doubt = f"{urdf}: these parts of its collision shapes are ignored: {', '.join(unread)[:300]}."
-        warnings.warn(doubt, IK7Warning, stacklevel=2)
+        warn(doubt)
     with located(urdf):
         return [
             LinkShape(attribute(link, "name"), _shape(element, knows_quaternions), _color(element, palette))

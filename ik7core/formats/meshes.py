@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from xml.etree.ElementTree import fromstring, tostring
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats.polygons import triangulated
 from ik7core.formats.text import decoded, read_bytes
 from ik7core.model import transforms
@@ -69,10 +68,10 @@ def placed(points: Array, scale: ArrayLike, pose: Any, called: str, largest: flo
     points = points * factors
     if (across := float(np.ptp(points, axis=0).max())) > largest:
         doubt = f"{called} is {across:.0f} m across. If its numbers are millimetres, its scale must be 0.001."
-        warnings.warn(doubt, IK7Warning, stacklevel=3)
+        warn(doubt)
     elif 0 < across < _SMALLEST and np.abs(factors).max() < 1:
         doubt = f"{called} is {1000 * across:.2g} mm across. If its numbers are metres, its scale must be 1."
-        warnings.warn(doubt, IK7Warning, stacklevel=3)
+        warn(doubt)
     matrix = np.eye(4) if pose is None else transforms.as_frame(pose, "The pose")
     moved: Array = points @ matrix[:3, :3].T + matrix[:3, 3]
     return moved

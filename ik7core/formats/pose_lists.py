@@ -1,6 +1,5 @@
 """Lists of targets in CSV, read as people save them. No list is ever held in memory."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
@@ -12,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import InputError, as_typed, warn
 from ik7core.formats.cells import decimal_mark, is_number
 from ik7core.formats.column_choice import FORMS, how_to_free, unread_columns, unread_doubt
 from ik7core.formats.header_search import find_header, records_after
@@ -148,7 +147,7 @@ class PoseList(Table):
                 f"Line {skipped[0]} of {self.path} begins with #, so it is skipped, as are any others that "
                 "do. If the # is part of a name, put the name in quotes."
             )
-            warnings.warn(doubt, IK7Warning, stacklevel=3)
+            warn(doubt)
 
     def _refuse_unnamed_orientation(self, columns: PoseColumns, sample: Sequence[list[str]]) -> None:
         """No list of names knows every misspelling, but any orientation takes three columns of numbers."""
@@ -178,7 +177,7 @@ class PoseList(Table):
         first = [cell_at(row, columns.frame_index) for row in sample]
         if all(map(is_number, first)) and len(set(first)) > 1:
             doubt = f"The frame_id of {self.path} seems to count pictures, and is not read as a link's name."
-            warnings.warn(doubt, IK7Warning, stacklevel=3)
+            warn(doubt)
             return columns
         frames = frames_in_base(robot, names(columns.frame_index))
         return replace(columns, frames={n: f for n, f in frames.items() if not np.array_equal(f, np.eye(4))})
@@ -190,7 +189,7 @@ class PoseList(Table):
             if any(not UNUSED_AXIS.fullmatch(cell_at(row, index)) for row in sample)
         ]
         if unread:
-            warnings.warn(unread_doubt(f"The pose list {self.path}", unread), IK7Warning, stacklevel=3)
+            warn(unread_doubt(f"The pose list {self.path}", unread))
 
     def _warn_of_units(self, sample: Sequence[list[str]]) -> None:
         columns, rows = self.columns, []
@@ -201,7 +200,7 @@ class PoseList(Table):
             in_degrees = as_typed('`angle_unit="deg"`', "--angle-unit deg")
             way_out = f"check {columns.vendor.as_typed}" if columns.vendor else f"add {in_degrees}"
             doubt = f"{self.path} has angles above a turn in radians. For degrees, {way_out}."
-            warnings.warn(doubt, IK7Warning, stacklevel=3)
+            warn(doubt)
         if columns.vendor and rows and all(map(columns.seems_in_metres, rows)):
             doubt = f"{columns.vendor.as_typed} reads {self.path} in mm. For metres, write X [m] and so on."
-            warnings.warn(doubt, IK7Warning, stacklevel=3)
+            warn(doubt)

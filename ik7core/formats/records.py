@@ -3,13 +3,12 @@
 import codecs
 import csv
 import re
-import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats.foreign import likely_format, marked_format
 from ik7core.formats.text import file_named, unicode_encoding
 
@@ -27,7 +26,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     # Numbers and keywords are ASCII in every code page, so a wrong guess can only garble a name.
     assert isinstance(error, UnicodeDecodeError)
     doubt = "The list is not UTF-8, and is read as Windows-1252. If names look wrong, save it as UTF-8."
-    warnings.warn(doubt, IK7Warning, stacklevel=1)
+    warn(doubt)
     byte = error.object[error.start : error.start + 1]
     return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
 

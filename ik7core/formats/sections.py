@@ -3,7 +3,6 @@
 import re
 import tomllib
 import unicodedata
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, unknown_name
+from ik7core.errors import InputError, unknown_name, warn
 from ik7core.formats import textbook
 from ik7core.formats.text import TRUTH_WORDS, read_parsed
 from ik7core.formats.units import AngleUnit
@@ -84,7 +83,7 @@ class Section:
 
     def warn(self, message: str) -> None:
         """Give a warning that names the file and this table."""
-        warnings.warn(f"{self.place}: {message}", IK7Warning, stacklevel=2)
+        warn(f"{self.place}: {message}")
 
     def get(self, key: str) -> Any:
         """A key's value, unchecked; None if it is absent or null."""

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from io import BytesIO
@@ -10,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats.foreign import marked_format
 
 MAX_FILE_BYTES = 20_000_000
@@ -78,7 +77,7 @@ def read_parsed(path: str | PathLike[str], what: str, parse: Callable[[str], T],
         else:
             # Numbers and keywords are ASCII in every code page, so a wrong guess can only garble a name.
             doubt = f"{name} is not UTF-8, and is read as {code_page}. If names look wrong, save it as UTF-8."
-            warnings.warn(doubt, IK7Warning, stacklevel=1)
+            warn(doubt)
             return result
     raise InputError(
         f"{name} is not UTF-8, and cannot be read as Windows-1252, {', '.join(_EAST_ASIAN)} either: "

@@ -2,13 +2,12 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.formats.cells import plain_number
 from ik7core.formats.headings import headings
 from ik7core.formats.pose_columns import cell_at
@@ -35,7 +34,7 @@ def time_reader(poses: PoseList) -> Callable[[Sequence[str]], float] | None:
         scale = next((scale for scale, names in _UNITS.items() if re.fullmatch(names, unit)), None)
         if unit and scale is None:
             doubt = f"The times of {poses.path} are in {unit!r}, so no speed is checked. Use s, ms, us or ns."
-            warnings.warn(doubt, IK7Warning, stacklevel=2)
+            warn(doubt)
             return None
         return partial(_seconds, poses, index, scale)
     return None
@@ -51,5 +50,5 @@ def _seconds(poses: PoseList, index: int, scale: float | None, cells: Sequence[s
     with suppress(ValueError, OverflowError, OSError):
         return datetime.fromisoformat(cell).timestamp()
     doubt = f"Some times of {poses.path} cannot be read, so no speed is checked there. Write them as seconds."
-    warnings.warn(doubt, IK7Warning, stacklevel=2)
+    warn(doubt)
     return math.nan

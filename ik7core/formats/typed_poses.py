@@ -1,11 +1,10 @@
 """A pose, an axis or a tolerance, as typed or pasted."""
 
 import re
-import warnings
 from types import SimpleNamespace
 from typing import Any
 
-from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
+from ik7core.errors import InputError, as_typed, unknown_name, warn
 from ik7core.formats.column_choice import unread_columns, unread_doubt
 from ik7core.formats.pose_columns import find_columns, no_configuration
 from ik7core.formats.pose_forms import POSITION
@@ -64,12 +63,12 @@ def parse_vendor_pose(
         raise InputError(f"{name} cannot be used. {error}") from None
     unread += [labels[i] for i in unread_columns(labels, vendor) if not UNUSED_AXIS.fullmatch(cells[i])]
     if unread:
-        warnings.warn(unread_doubt(name, unread), IK7Warning, stacklevel=1)
+        warn(unread_doubt(name, unread))
     ours = columns.numbers(cells)
     if columns.seems_in_metres(ours) or columns.seems_in_degrees(ours):
         read_in = " and ".join(dict.fromkeys(filter(None, columns.units)))
         doubt = f"{name} is read in {read_in}, which its numbers do not seem to be in. Convert them."
-        warnings.warn(doubt, IK7Warning, stacklevel=1)
+        warn(doubt)
     return columns.asking(EXACT, None, keep_configuration).target_in(cells)
 
 

@@ -1,12 +1,11 @@
 """Joint values as users give them: in the order of `joint_names`, or by name."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
+from ik7core.errors import InputError, as_typed, unknown_name, warn
 from ik7core.model.arrays import Array, vector
 from ik7core.model.axes import Follower
 from ik7core.model.links import RestingJoint
@@ -44,7 +43,7 @@ def joint_values(robot: Named, given: Any, what: str, default: float | None = No
     # Beside a value for every joint, further ones are no sign of a slip.
     if missing and (passed := [name for name in given if name not in robot.joint_names]):
         doubt = f"{what} names {', '.join(passed)}, which is not solved for, so that value is not used."
-        warnings.warn(doubt, IK7Warning, stacklevel=3)
+        warn(doubt)
     return vector([given.get(name, default) for name in robot.joint_names], len(robot.joint_names), what)
 
 
@@ -52,9 +51,7 @@ def warn_of_moved_locks(robot: Named, given: Mapping[str, Any]) -> None:
     """A pose that is computed from these values would not be the one that they describe."""
     for name in sorted(given.keys() & robot.locked.keys()):
         if abs(vector([given[name]], 1, f"The value of {name!r}")[0] - robot.locked[name]) > 1e-9:
-            warnings.warn(
+            warn(
                 f"Joint {name!r} stays locked at {robot.locked[name]:g}. To change that, use "
-                f"{as_typed('`locked=`', '--lock')}.",
-                IK7Warning,
-                stacklevel=4,
+                f"{as_typed('`locked=`', '--lock')}."
             )

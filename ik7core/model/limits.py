@@ -1,11 +1,10 @@
 """Narrower limits than a robot's own."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from ik7core.errors import IK7Warning, InputError, as_typed, in_typed_units, range_in_typed_units
+from ik7core.errors import InputError, as_typed, in_typed_units, range_in_typed_units, warn
 from ik7core.model.arrays import Array, frozen
 from ik7core.model.joint_values import Named, joint_values
 from ik7core.model.joints import JointType
@@ -47,7 +46,7 @@ def narrowed(robot: Limited, limits: Any, margin: Any) -> tuple[Array, Array]:
             raise InputError(f"Joint {name!r} cannot be limited to {given}: {own}.")
         if -math.inf < low < lower[j] - _AS_ROUNDED or upper[j] + _AS_ROUNDED < high < math.inf:
             doubt = f"Joint {name!r} is given the limits {given}, but {own}. None is widened."
-            warnings.warn(doubt, IK7Warning, stacklevel=3)
+            warn(doubt)
         lower[j], upper[j] = max(lower[j], low), min(upper[j], high)
 
     if not isinstance(margin, Mapping):

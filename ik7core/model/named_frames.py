@@ -1,11 +1,10 @@
 """The frames that ROS poses name, looked up among a robot's links."""
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import InputError, as_typed, warn
 from ik7core.model.arrays import Array
 from ik7core.model.robot import Robot
 
@@ -35,10 +34,10 @@ def frames_in_base(robot: Robot | None, names: Iterable[str]) -> dict[str, Array
     for name in unknown:
         base = "the chain's base" + (f", {robot.base!r}" if robot and robot.base else "")
         taken = "the cell's frame" if robot and robot.base_pose is not None else base
-        _warn(f"The frame_id {name[:50]!r} {_why_unplaced(robot, name)}, so it is taken as {taken}.")
+        warn(f"The frame_id {name[:50]!r} {_why_unplaced(robot, name)}, so it is taken as {taken}.")
     for name in placed:
         if robot and (loose := robot.resting.get(name)):
-            _warn(
+            warn(
                 f"The frame_id {name!r} moves with the joint {loose[0].name!r}, which is taken to be at "
                 f"{loose[0].value:g}. Give its value with {as_typed('`locked=`', '--lock')}."
             )
@@ -56,20 +55,16 @@ def check_child_frames(robot: Robot | None, names: Iterable[str], link: str | No
     given = filter(None, names)
     first = next(given, "")
     if other := next((name for name in given if name != first), ""):
-        _warn(f"The child_frame_id is both {first[:50]!r} and {other[:50]!r}. All are taken as the tip.")
+        warn(f"The child_frame_id is both {first[:50]!r} and {other[:50]!r}. All are taken as the tip.")
     elif robot and link and first in robot.links and first != link:
-        _warn(f"The child_frame_id is {first!r}, but its pose is taken as that of {link!r}.")
+        warn(f"The child_frame_id is {first!r}, but its pose is taken as that of {link!r}.")
     elif (
         robot
         and not link
         and first in robot.links
         and first not in ([robot.tip] if robot.tip else robot.tips)
     ):
-        _warn(
+        warn(
             f"The child_frame_id is {first!r}, but its pose is taken as that of the tip {robot.tip!r}. "
             f"To move that link there, name it with {as_typed('`tip=`', '--tip')}."
         )
-
-
-def _warn(doubt: str) -> None:
-    warnings.warn(doubt, IK7Warning, stacklevel=1)

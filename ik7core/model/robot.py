@@ -1,7 +1,6 @@
 """A serial chain of joints."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -11,12 +10,12 @@ from typing import Any, Self
 import numpy as np
 
 from ik7core.errors import (
-    IK7Warning,
     InputError,
     as_typed,
     in_typed_units,
     range_in_typed_units,
     unknown_name,
+    warn,
 )
 from ik7core.model.arrays import Array, FrozenDict, Indices, finite, frozen, vector
 from ik7core.model.axes import Axes, Follower
@@ -417,5 +416,5 @@ def _rigid_frame(frame: Array, number: int) -> Array:
     result, correction = rigid(frame, f"Frame {number}")
     if correction > 1e-6:
         message = f"Frame {number} of the robot is not rigid. Its rotation was changed by {correction:.2g}."
-        warnings.warn(message, IK7Warning, stacklevel=5)
+        warn(message)
     return result

@@ -1,7 +1,6 @@
 """Rigid transforms as 4x4 arrays, and rotations in the forms that people type."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Number
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.model.arrays import Array, finite, frozen, vector
 from ik7core.model.messages import read_message
 
@@ -180,7 +179,7 @@ def as_matrix(pose: Any, frame: str | None = None) -> Any:
         taken = (
             f"It is taken to be {frame!r}." if frame else "Only a target that is passed as it is keeps one."
         )
-        warnings.warn(f"The frame_id {message.frame[:50]!r} is not used. {taken}", IK7Warning, stacklevel=3)
+        warn(f"The frame_id {message.frame[:50]!r} is not used. {taken}")
     position = vector(message.position, 3, "The position")
     if message.wxyz is None:
         return position

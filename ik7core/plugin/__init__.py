@@ -2,7 +2,7 @@
 
 from ik7core import algebra
 from ik7core.algebra.equations import Equations
-from ik7core.errors import OutOfTimeError, as_typed, unknown_name
+from ik7core.errors import OutOfTimeError, as_typed, unknown_name, warn
 from ik7core.formats.link_shapes import read_collision_shapes
 from ik7core.formats.packages import locate_file
 from ik7core.formats.sections import Section, located
@@ -85,4 +85,5 @@ __all__ = [
     "scan_xml",
     "transforms",
     "unknown_name",
+    "warn",
 ]

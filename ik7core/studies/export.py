@@ -1,7 +1,6 @@
 """A problem's SDP and equations, for other programs."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +9,7 @@ from typing import Any, Literal, get_args
 
 from ik7core.algebra import notation
 from ik7core.algebra.equations import Equations
-from ik7core.errors import IK7Warning, UnsupportedError, unknown_name
+from ik7core.errors import UnsupportedError, unknown_name, warn
 from ik7core.formats.sdpa import sdpa_text
 from ik7core.interfaces.backend import Goal, SDPBackend, SDPResult
 from ik7core.interfaces.kinematics import Kinematics
@@ -115,11 +114,9 @@ def equations_file(found: Equations, format: Format) -> str:
     if format == "sympy":
         return "".join(f"# {remark}\n" for remark in remarks) + notation.sympy_input(n, polynomials)
     if not all(isinstance(value, Fraction | int) for p in polynomials for value in p.terms.values()):
-        warnings.warn(
+        warn(
             f"These equations are rounded, so {format} will probably find that they contradict each other. "
-            "Use no reducer, or an exact one: msolve, singular or sympy.",
-            IK7Warning,
-            stacklevel=3,
+            "Use no reducer, or an exact one: msolve, singular or sympy."
         )
     if format == "msolve":  # It has no comments.
         return notation.msolve_input(n, polynomials)
@@ -143,7 +140,7 @@ def sdp_file(problem: Problem, plan: Plan, settings: Settings) -> str:
         search(problem, replace(settings, order=level, branch=False), replace(plan, backend=recorder))
         sdp = recorder.last
     for note in plan.notes:
-        warnings.warn(note, IK7Warning, stacklevel=3)
+        warn(note)
     return sdpa_text(sdp, f"ik7: level {level} of the relaxation {plan.relaxation.name}")
 
 

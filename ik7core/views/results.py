@@ -1,7 +1,6 @@
 """The output of a batch, a workspace map or a path: its numbers as arrays, and the run that it belongs to."""
 
 import math
-import warnings
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -13,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import InputError, as_typed, warn
 from ik7core.formats.cells import plain_number
 from ik7core.formats.headings import headings
 from ik7core.formats.pose_columns import PoseColumns, find_columns
@@ -177,7 +176,7 @@ def _whole_rows(table: Table) -> Iterator[list[str]]:
             yield cells
     if fault:
         doubt = f"The last row of {table.path} is unfinished, and is left out."
-        warnings.warn(doubt, IK7Warning, stacklevel=1)
+        warn(doubt)
 
 
 def _run(table: Table) -> Run | None:

@@ -1,13 +1,12 @@
 """A robot, put together step by step from its base to its tip."""
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
 
 from ik7_kinematics.advice import off_the_chain, with_lock
-from ik7core import IK7Warning, InputError, Robot
-from ik7core.plugin import Array, Link
+from ik7core import InputError, Robot
+from ik7core.plugin import Array, Link, warn
 
 MAX_JOINTS_BEFORE_LOCKING = 100
 LONGEST_SLIDE = 1e4
@@ -66,7 +65,7 @@ class Chain:
             doubt = (
                 f"The limits of the joints that mimic {leader!r} hold it at {stuck[leader]:g}. Check them."
             )
-            warnings.warn(doubt, IK7Warning, stacklevel=2)
+            warn(doubt)
         return robot.lock({**stuck, **locked})
 
     def _checked_limits(self) -> tuple[Array, Array]:

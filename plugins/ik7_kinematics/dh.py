@@ -1,7 +1,6 @@
 """Denavit-Hartenberg tables in TOML."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from enum import StrEnum
 from pathlib import Path
@@ -10,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ik7_kinematics.chain import Chain
-from ik7core import IK7Warning, InputError, Kinematics, Robot
-from ik7core.plugin import AngleUnit, Array, LengthUnit, Section, located, transforms, unknown_name
+from ik7core import InputError, Kinematics, Robot
+from ik7core.plugin import AngleUnit, Array, LengthUnit, Section, located, transforms, unknown_name, warn
 
 _KEYS = ("name", "source", "convention", "length_unit", "angle_unit", "joints", "base", "tool")
 _JOINT_KEYS = ("name", "type", "a", "d", "alpha", "theta", "offset", "limits")
@@ -186,4 +185,4 @@ def _warn_of_units(path: Path, joints: list[Section], length: LengthUnit, angle:
     if length is LengthUnit.M and longest <= _LONG_LINK < stroke / 2:
         doubts.append(f"has a slide of {stroke:g} m. Its limits are in the length unit, like a and d")
     for doubt in doubts:
-        warnings.warn(f"{path} {doubt}.", IK7Warning, stacklevel=2)
+        warn(f"{path} {doubt}.")

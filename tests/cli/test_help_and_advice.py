@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -76,3 +78,10 @@ def test_limits_and_locks_are_named_in_the_typed_units(capfd):
     panda = f"{example_urdf('panda.urdf')} --tip panda_link3 --position 0,0,0.649 --objective any"
     text = output(capfd, f"solve {panda} --scene {DATA / 'cell/bin.toml'} --angle-unit deg")[1]
     assert "--lock panda_joint4=-3.999" in text
+
+
+def test_a_warning_shows_no_line_of_source(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("import ik7core as ik7\nik7.Scene([ik7.Body([0, 0, 0], 1, 1)])\n")
+    shown = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stderr
+    assert re.fullmatch(r"ik7:0: IK7Warning: The scene has bodies and nothing to avoid[^\n]*\n", shown)

@@ -1,7 +1,6 @@
 """cuRobo's worlds and robot files. A pose there is [x, y, z, qw, qx, qy, qz], and lengths are in metres."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import InputError, as_typed, warn
 from ik7core.formats.meshes import listed_mesh, load_mesh
 from ik7core.formats.scenes.contents import Contents, Locate
 from ik7core.formats.scenes.yaml_files import read_yaml
@@ -196,7 +195,7 @@ class _SameRobot:
                 f"{as_typed('`tip=` and `tool=`', '--tip and --tool')} choose it."
             )
         for doubt in doubts:
-            warnings.warn(f"{self.path}: {doubt}", IK7Warning, stacklevel=2)
+            warn(f"{self.path}: {doubt}")
 
 
 def _ignoring(ignore: Section, bodies: dict[str, list[Body]]) -> Callable[[str, str], bool]:
@@ -215,12 +214,10 @@ def _may_touch(
     pairs = list(product(riders.get(first, [first]), riders.get(second, [second])))
     kept = [pair for pair in pairs if set(pair) not in ignored]
     if 0 < len(kept) < len(pairs):
-        warnings.warn(
+        warn(
             f"{place}: {first} and {second} are kept apart with all their extra links, since "
             f"self_collision_ignore does not let {' and '.join(kept[0])} touch. Add that pair, or put the "
-            "links in the URDF.",
-            IK7Warning,
-            stacklevel=2,
+            "links in the URDF."
         )
     return not kept
 

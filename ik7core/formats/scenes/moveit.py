@@ -1,14 +1,13 @@
 """MoveIt's planning scenes, as Robowflex saves them and as ROS 1 and ROS 2 echo them."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import InputError, as_typed, warn
 from ik7core.formats.meshes import listed_mesh, load_mesh
 from ik7core.formats.scenes.contents import Contents, Locate
 from ik7core.formats.sections import Section, located
@@ -139,7 +138,7 @@ def _check_base_pose(place: str, frames: dict[str, Array], robot: Robot) -> None
         raise InputError(f"{place}: the virtual joint places the robot, and so does {given}. Keep one.")
     if links := [name for name in frames if name != "world" and name in robot.links]:
         doubt = f"{place}: {links[0]!r} is a fixed frame of the scene, so what is given in it"
-        warnings.warn(f"{doubt} does not move with {given}.", IK7Warning, stacklevel=2)
+        warn(f"{doubt} does not move with {given}.")
 
 
 def _check_fixed_to(called: str, link: str, frame: str, robot: Robot) -> None:
@@ -216,12 +215,10 @@ def make_shape(place: str, name: str, kind: str, sizes: Array, pose: Array) -> S
     if (length := math.hypot(*sizes[:3])) < 1e-12:
         raise InputError(f"the plane of the object {name!r} has no normal.")
     if sizes[3]:
-        warnings.warn(
+        warn(
             f"{place}: the plane of the object {name!r} is read as a x + b y + c z + d = 0, as ROS defines "
             "it, but MoveIt's collision checker gives d the other sign. To be sure, make d 0 and give the "
-            "plane a pose.",
-            IK7Warning,
-            stacklevel=2,
+            "plane a pose."
         )
     return Plane(sizes[:3] * (-sizes[3] / length**2), sizes[:3], two_sided=True).moved(pose)
 

@@ -1,11 +1,10 @@
 """The arm's spheres from a URDF, and the pairs that may touch from an SRDF."""
 
-import warnings
 from collections.abc import Callable, Collection
 from functools import partial
 from os import PathLike
 
-from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
+from ik7core.errors import InputError, as_typed, unknown_name, warn
 from ik7core.formats.link_shapes import MeshFile, read_link_shapes
 from ik7core.formats.scenes.contents import Contents
 from ik7core.formats.sections import located
@@ -42,7 +41,7 @@ def read_srdf(path: str | PathLike[str], links: Collection[str]) -> Contents:
         doubt = f"{unknown_name('element', tag, _SRDF_TAGS)} It is ignored."
         if tag == "link_sphere_approximation":
             doubt = f"<{tag}> is ignored. The arm's spheres are the bodies of the other files."
-        warnings.warn(f"{path}: {doubt}", IK7Warning, stacklevel=3)
+        warn(f"{path}: {doubt}")
     with located(path):
         disabled, enabled = (
             {frozenset((attribute(e, "link1"), attribute(e, "link2"))) for e in robot.findall(tag)}
@@ -73,10 +72,10 @@ def _doubt_robot(path: str | PathLike[str], named: set[str], robot: Robot) -> No
 def _doubt_links(path: str | PathLike[str], named: set[str], links: Collection[str], which: str) -> None:
     if named and named.isdisjoint(links):
         doubt = f"The SRDF {path} names none of the {which}. Is it for another robot?"
-        warnings.warn(doubt, IK7Warning, stacklevel=4)
+        warn(doubt)
 
 
 def _doubt_passive(passive: list[str], robot: Robot) -> None:
     if moved := [name for name in passive if name in robot.joint_names]:
         doubt = f"The SRDF has {', '.join(moved)} as a passive_joint, but answers move it like any other. "
-        warnings.warn(f"{doubt}Hold it with {as_typed('`locked=`', '--lock')}.", IK7Warning, stacklevel=2)
+        warn(f"{doubt}Hold it with {as_typed('`locked=`', '--lock')}.")

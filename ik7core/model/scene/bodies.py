@@ -1,6 +1,5 @@
 """A scene's bodies on a robot, and which of them must stay apart."""
 
-import warnings
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -8,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.robot import Robot
 from ik7core.model.scene.scene import MAX_PAIRS
@@ -120,12 +119,10 @@ def kept_apart(
     ):
         if which.any():
             listed = (f"{names[code % len(names)]} and {names[code // len(names)]}" for code in codes[which])
-            warnings.warn(
-                doubt.format("; ".join(listed), overlap=overlap, trials=_TRIALS), IK7Warning, stacklevel=2
-            )
+            warn(doubt.format("; ".join(listed), overlap=overlap, trials=_TRIALS))
     if adjacent.all():
         doubt = "Self-collision has nothing to avoid: all links with shapes are adjacent or ignored."
-        warnings.warn(doubt, IK7Warning, stacklevel=2)
+        warn(doubt)
     return pairs.compress(~(adjacent | always[numbers]), axis=0)
 
 

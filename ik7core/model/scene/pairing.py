@@ -1,6 +1,5 @@
 """Which of a scene's true shapes must stay apart."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -9,7 +8,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.memory import Memory
 from ik7core.model.robot import Robot
@@ -142,11 +141,9 @@ def _kept_apart(
     if whole.skin > near:
         always = _nearer(robot, whole, whole.skin, pairs, np.arange(len(pairs)), FIRST_TRIALS).all(axis=1)
         if listed := "; ".join(dict.fromkeys(f"{names[b]} and {names[a]}" for a, b in pairs[always])):
-            warnings.warn(
+            warn(
                 f"These links were never seen a skin apart, so a proof that uses them may be about no joint "
-                f"values at all: {listed:.300}. Make the skin thinner, or name them in `ignore`.",
-                IK7Warning,
-                stacklevel=2,
+                f"values at all: {listed:.300}. Make the skin thinner, or name them in `ignore`."
             )
     return pairs
 

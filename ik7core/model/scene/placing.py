@@ -1,7 +1,6 @@
 """From a scene and a robot to the constraints on the joint values."""
 
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -11,7 +10,7 @@ from itertools import combinations, islice, product
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.errors import IK7Warning, InputError, as_typed, in_typed_units, unknown_name
+from ik7core.errors import InputError, as_typed, in_typed_units, unknown_name, warn
 from ik7core.model import transforms
 from ik7core.model.arrays import Array
 from ik7core.model.joints import JOINT_TYPES
@@ -50,11 +49,9 @@ def place(scene: Scene, robot: Robot, reuse: Memory | None = None) -> Clearances
     names = {shape.name for shape in scene.obstacles if shape.name}
     _check_ignored(scene, [*robot.links, *sorted(names)])
     if scene.obstacles and not scene.self_collision and _has_two_arms(robot):
-        warnings.warn(
+        warn(
             "The arms stay clear of the obstacles, but may pass through each other. To keep them apart, add "
-            f"{as_typed('`self_collision=True` or an SRDF to the scene', '--self-collision or --srdf')}.",
-            IK7Warning,
-            stacklevel=2,
+            f"{as_typed('`self_collision=True` or an SRDF to the scene', '--self-collision or --srdf')}."
         )
     if scene.has_true_shapes:
         return _true_shapes(scene, robot, reuse)
@@ -92,7 +89,7 @@ def _check_ignored(scene: Scene, known: list[str]) -> None:
         error = unknown_name("link or obstacle to ignore", name, known)
         if scene.bodies or get_close_matches(name[:200], known, cutoff=0.8):
             raise error
-        warnings.warn(f"{error} Its pairs in `ignore` have no effect.", IK7Warning, stacklevel=2)
+        warn(f"{error} Its pairs in `ignore` have no effect.")
 
 
 def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
@@ -118,11 +115,9 @@ def _true_shapes(scene: Scene, robot: Robot, reuse: Memory) -> Clearances:
             f"shapes with a `link`, or spheres with {as_typed('`bodies=`', '--bodies')}."
         )
     if not own and len(carriers := {placed.joints for placed in moving}) == 1 and max(carriers) > 1:
-        warnings.warn(
+        warn(
             f"The robot {robot.name!r} has no collision shapes, so only what is on link {moving[0].link} is "
-            "kept clear. To keep the arm clear too, give its links shapes with a `link`, or bodies.",
-            IK7Warning,
-            stacklevel=2,
+            "kept clear. To keep the arm clear too, give its links shapes with a `link`, or bodies."
         )
     reuse[_warn_of_bare_tip](robot, reuse[bounding_balls](tuple(moving)))
     points = partial(_arm, robot, PlacedBodies((), (), (), (), ()), np.zeros(0, bool))
@@ -147,11 +142,7 @@ def _with_links(shapes: tuple[Shape, ...], robot: Robot) -> list[Shape]:
 def _own_shapes(robot: Robot) -> tuple[Shape, ...]:
     shapes = tuple(robot.collision_shapes()) if robot.collision_shapes else ()
     if lost := sorted({str(shape.link) for shape in shapes}.difference(robot.links)):
-        warnings.warn(
-            f"These links have no known place, and are not kept clear: {', '.join(lost)[:300]}.",
-            IK7Warning,
-            stacklevel=2,
-        )
+        warn(f"These links have no known place, and are not kept clear: {', '.join(lost)[:300]}.")
     return tuple(shape for shape in shapes if str(shape.link) in robot.links)
 
 
@@ -180,11 +171,9 @@ def _on_links(
 def _links(names: list[str], scene: Scene, robot: Robot) -> dict[str, Link]:
     links = {name: _link(name, scene, robot) for name in dict.fromkeys(names)}
     if flags := _unset_joints(list(links), scene, robot):
-        warnings.warn(
+        warn(
             f"Some {'bodies' if scene.bodies else 'shapes'} ride on joints that are off the chain. These are "
-            f"taken to rest as with {flags}. Lock them to choose their values.",
-            IK7Warning,
-            stacklevel=2,
+            f"taken to rest as with {flags}. Lock them to choose their values."
         )
     return links
 
@@ -212,12 +201,10 @@ def _warn_of_bare_tip(robot: Robot, bodies: PlacedBodies) -> None:
         places = random_positions(robot, np.append(joints, last), np.vstack([centers, tip]))
         gap = (np.linalg.norm(places[:-1] - places[-1], axis=1) - radii[:, None]).min(axis=0).max()
         if gap > near:
-            warnings.warn(
+            warn(
                 f"The tool has no shape: the tip{f' {name}' * (len(robot.tips) > 1)} lies {1000 * gap:.0f} "
                 "mm outside every body, so it may pass through obstacles. To keep it clear, give it a shape "
-                "with a `link`, or add bodies for it.",
-                IK7Warning,
-                stacklevel=2,
+                "with a `link`, or add bodies for it."
             )
 
 
@@ -266,11 +253,9 @@ def in_base_frame(obstacle: Shape, scene: Scene, robot: Robot) -> Shape:
     if isinstance(name, tuple):
         links, name = name, next((link for link in name if link in robot.links), None)
         if name is None and robot.base not in links:
-            warnings.warn(
+            warn(
                 f"The obstacles are taken to be in the frame of the base, {robot.base!r}, though they were "
-                f"given in another. {unknown_name('link', ' or '.join(map(str, links)), robot.links)}",
-                IK7Warning,
-                stacklevel=2,
+                f"given in another. {unknown_name('link', ' or '.join(map(str, links)), robot.links)}"
             )
     if name is None or (name == robot.base and name not in robot.links):
         return obstacle

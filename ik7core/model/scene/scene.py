@@ -1,12 +1,11 @@
 """A scene as a user describes it, before it is put on a robot."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from ik7core.errors import IK7Warning, InputError
+from ik7core.errors import InputError, warn
 from ik7core.model.arrays import FrozenDict, vector
 from ik7core.model.robot import Robot
 from ik7core.model.scene.meshes import Cloud, Mesh
@@ -105,11 +104,7 @@ class Scene:
         if len(self.bodies) * len(self.obstacles) > MAX_PAIRS:
             raise InputError(f"The scene has more than {MAX_PAIRS:,} pairs of a body and an obstacle.")
         if self.bodies and not (self.obstacles or self.self_collision):
-            warnings.warn(
-                "The scene has bodies and nothing to avoid. Add obstacles, or turn self-collision on.",
-                IK7Warning,
-                stacklevel=3,
-            )
+            warn("The scene has bodies and nothing to avoid. Add obstacles, or turn self-collision on.")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An earlier release pickled a list for each kind.

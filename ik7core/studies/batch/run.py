@@ -3,7 +3,6 @@
 import os
 import re
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from os import PathLike
@@ -12,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar, Unpack
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, as_typed
+from ik7core.errors import InputError, as_typed, warn
 from ik7core.formats.output_files import as_path, check_writable
 from ik7core.formats.units import AngleUnit, LengthUnit, UnitSystem, chosen
 from ik7core.model.robot import Robot
@@ -117,7 +116,7 @@ class Run:
             )
         if clashes := ", ".join(name for name in source.header if name in work.column_names):
             doubt = f"The results use the names {clashes} too, so the input's get the prefix input_."
-            warnings.warn(doubt, IK7Warning, stacklevel=1)
+            warn(doubt)
 
     def _recorded(self, file: Path | None) -> str | None:
         """A path that stays right when the output's folder is moved with it."""

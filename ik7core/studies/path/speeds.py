@@ -1,8 +1,6 @@
 """Whether a timed step is faster than the robot's file allows. It is a warning: no claim rests on it."""
 
-import warnings
-
-from ik7core.errors import IK7Warning
+from ik7core.errors import warn
 from ik7core.formats.units import UnitSystem
 from ik7core.model.arrays import Array
 from ik7core.model.robot import Robot
@@ -30,4 +28,4 @@ def speed_note(robot: Robot, changes: Array, seconds: float, units: UnitSystem) 
 def warn_of_speed(count: int, first: str) -> None:
     if count:
         doubt = f"{count:,} step{'s are' if count > 1 else ' is'} too fast for the robot. {first}"
-        warnings.warn(doubt, IK7Warning, stacklevel=3)
+        warn(doubt)

@@ -1,13 +1,12 @@
 """Where a path begins. The choice is a heuristic: no claim rests on it."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
-from ik7core.errors import IK7Warning
+from ik7core.errors import warn
 from ik7core.model.arrays import Array
 from ik7core.model.joint_values import JointValues, joint_values
 from ik7core.model.robot import Robot
@@ -32,7 +31,7 @@ def as_start(start: JointValues | None, robot: Robot) -> Array | None:
     q = joint_values(robot, start, "The start")
     if outside := np.array(robot.joint_names)[(q < robot.lower - 1e-3) | (q > robot.upper + 1e-3)].tolist():
         doubt = f"The start is outside the limits of {', '.join(outside)}. Check its units and its order."
-        warnings.warn(doubt, IK7Warning, stacklevel=3)
+        warn(doubt)
     return q
 
 

@@ -1,7 +1,6 @@
 """From a URDF to bodies for all of its links."""
 
 import math
-import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -9,7 +8,7 @@ from os import PathLike
 
 import numpy as np
 
-from ik7core.errors import IK7Warning, InputError, as_typed, unknown_name
+from ik7core.errors import InputError, as_typed, unknown_name, warn
 from ik7core.formats.link_shapes import LinkShape, MeshFile, read_link_shapes
 from ik7core.formats.sections import located
 from ik7core.model.arrays import Array
@@ -85,7 +84,7 @@ def fit_spheres(
     given = sum(map(len, kept.values()))
     if count is not None and count < (least := given + len(volumes)):
         doubt = f"The count is for the whole robot, and this one needs at least {least} spheres."
-        warnings.warn(doubt, IK7Warning, stacklevel=2)
+        warn(doubt)
     budget = max(_DEFAULT_COUNT, _DEFAULT_A_LINK * len(volumes)) if count is None else count - given
     centers = _shared_out(volumes, budget, inside)
     fits = {link: LinkFit(link, tuple(own), 0.0) for link, own in kept.items()}
@@ -109,7 +108,7 @@ def _volume(
     volume = Volume(meshes, np.array(primitives).reshape(-1, solids.WIDTH))
     if volume.size > 20:
         doubt = f"The link {items[0].link!r} is {volume.size:.0f} m across. A mesh in mm needs scale 0.001."
-        warnings.warn(doubt, IK7Warning, stacklevel=4)
+        warn(doubt)
     return volume
 
 
@@ -134,11 +133,11 @@ def _fit(link: str, volume: Volume, centers: Array, inside: bool) -> LinkFit:
     if inside:
         if not all(map(is_closed, volume.meshes)):
             doubt = f"The mesh of {link!r} is not closed. Its inside is taken to be what it winds round."
-            warnings.warn(doubt, IK7Warning, stacklevel=3)
+            warn(doubt)
         centers, depths = centers[depths > 2 * unit], depths[depths > 2 * unit]
         if not len(centers):
             doubt = f"No sphere was found inside {link!r}, which is too thin. It has no bodies."
-            warnings.warn(doubt, IK7Warning, stacklevel=3)
+            warn(doubt)
             return LinkFit(link, (), math.inf)
     covering = covering_radii(volume, centers, depths)
     radii = (depths - unit if inside else covering + unit).round(_DIGITS)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ik7core.errors import IK7Error, IK7Warning, InputError, as_typed
+from ik7core.errors import IK7Error, IK7Warning, InputError, as_typed, warn
 from ik7core.formats.link_shapes import LinkShape, MeshFile, read_link_shapes
 from ik7core.formats.packages import PackagePath, checked_package_path
 from ik7core.interfaces.kinematics import Kinematics
@@ -57,7 +57,7 @@ def link_parts(robot: Robot, urdf: UrdfFile) -> list[dict[str, Any]]:
         fault = error
     parts = collision_parts(loaded)
     if fault and not parts:
-        warnings.warn(f"The arm is drawn without its meshes. {fault}", IK7Warning, stacklevel=2)
+        warn(f"The arm is drawn without its meshes. {fault}")
     return parts
 
 
@@ -76,7 +76,7 @@ def recorded_parts(robot: Robot, file: Path | None, package_path: PackagePath) -
     try:
         return link_parts(robot, UrdfFile(file, package_path))
     except IK7Error as error:
-        warnings.warn(f"The arm is drawn without its meshes. {error}", IK7Warning, stacklevel=2)
+        warn(f"The arm is drawn without its meshes. {error}")
         return []
 
 

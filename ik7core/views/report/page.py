@@ -1,12 +1,11 @@
 """The report's data, and its page."""
 
-import warnings
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
-from ik7core.errors import IK7Warning
+from ik7core.errors import warn
 from ik7core.formats.output_files import as_path, write_atomically
 from ik7core.formats.packages import PackagePath
 from ik7core.studies.batch.rows import STATUSES, status_word
@@ -49,7 +48,7 @@ def _render(results: Results, package_path: PackagePath) -> str:
         gaps = gaps_data(run.problem.robot, run.problem.clearances, poses)
     else:
         doubt = "is missing, so the arm is not drawn, and lengths without a unit are metres."
-        warnings.warn(f"{settings_path(results.table.path)} {doubt}", IK7Warning, stacklevel=1)
+        warn(f"{settings_path(results.table.path)} {doubt}")
     measures = {name: results.measures[name][rows] for name in OF_A_POSE}
     measures = {name: values for name, values in measures.items() if np.isfinite(values).any()}
     data = {

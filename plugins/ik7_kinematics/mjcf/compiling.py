@@ -1,14 +1,13 @@
 """MuJoCo's model of an MJCF file, compiled without the meshes and textures that are not needed."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ik7core import IK7Warning, InputError
-from ik7core.plugin import Array, transforms
+from ik7core import InputError
+from ik7core.plugin import Array, transforms, warn
 
 MAX_BODIES_SITES_AND_JOINTS = 20_000
 
@@ -26,7 +25,7 @@ def compiled_model(path: Path, text: str) -> tuple[Any, dict[str, tuple[float, f
         for flag in ("constraint", "limit", "equality"):
             if spec.option.disableflags & getattr(mujoco.mjtDisableBit, f"mjDSBL_{flag.upper()}").value:
                 doubt = f'{path}: <flag {flag}="disable"> is ignored. Ranges and equalities still hold.'
-                warnings.warn(doubt, IK7Warning, stacklevel=2)
+                warn(doubt)
         servo_ranges = dict(_servo_ranges(spec))
         _strip(spec, with_geoms=False)
         return spec.compile(), servo_ranges
@@ -37,7 +36,7 @@ def compiled_with_geoms(path: Path, text: str) -> Any:
     with _parsed(path, text) as spec:
         if flexes := [flex.name for flex in spec.flexes if flex.contype or flex.conaffinity]:
             doubt = f"{path.name}: the flex {', '.join(flexes):.200} is left out, as it has no fixed shape."
-            warnings.warn(doubt, IK7Warning, stacklevel=2)
+            warn(doubt)
         _strip(spec, with_geoms=True)
         return spec.compile()
 

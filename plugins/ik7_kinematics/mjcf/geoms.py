@@ -1,6 +1,5 @@
 """The geoms of an MJCF file that collide, as shapes."""
 
-import warnings
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +9,8 @@ import numpy as np
 
 from ik7_kinematics.mjcf.compiling import body_names, compiled_with_geoms, pose_of
 from ik7_kinematics.tree.shapes import LinkShapes
-from ik7core import Capsule, Cuboid, Cylinder, IK7Warning, InputError, Mesh, Plane, Sphere
-from ik7core.plugin import Array, Shape, as_typed, located
+from ik7core import Capsule, Cuboid, Cylinder, InputError, Mesh, Plane, Sphere
+from ik7core.plugin import Array, Shape, as_typed, located, warn
 
 
 def link_geoms(path: Path, text: str, placed: Collection[str], chain: Collection[str]) -> LinkShapes:
@@ -33,12 +32,10 @@ def link_geoms(path: Path, text: str, placed: Collection[str], chain: Collection
         else:
             unplaced.append(bodies[body])
     if of_world and any(model.body_jntnum[root] for root in roots):
-        warnings.warn(
+        warn(
             f"{path.name}: the geoms of <worldbody> count only where the file is "
             f"{as_typed('given to `load_scene`', 'the --scene')} too. If they are the robot's base, put a "
-            "<body> around them and the arm.",
-            IK7Warning,
-            stacklevel=2,
+            "<body> around them and the arm."
         )
     own = [geom for geom in colliding(model) if model.body_rootid[model.geom_bodyid[geom]] in roots]
     shaped = set(model.geom_bodyid[own].tolist())
@@ -115,5 +112,5 @@ def _around_ellipsoid(radii: Array, called: str) -> Mesh:
     growth = 1 / np.einsum("ij,ij->i", ball.face_normals, ball.triangles[:, 0]).min()
     excess = 1000 * (growth - 1) * radii.max()
     doubt = f"{called} is taken as a polyhedron around it, which sticks out by up to {excess:.2g} mm."
-    warnings.warn(doubt, IK7Warning, stacklevel=2)
+    warn(doubt)
     return Mesh(ball.vertices * growth * radii, ball.faces)

@@ -1,6 +1,5 @@
 """The geoms of an MJCF file that stand still, as obstacles."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -11,8 +10,8 @@ import numpy as np
 
 from ik7_kinematics.mjcf.compiling import body_names, compiled_with_geoms, pose_of
 from ik7_kinematics.mjcf.geoms import bodies_met, colliding, geom_shape
-from ik7core import IK7Warning, InputError, Robot, Scene
-from ik7core.plugin import Indices
+from ik7core import InputError, Robot, Scene
+from ik7core.plugin import Indices, warn
 
 _SHORTEST_ARM = 3
 """With this many joints in a row, a mechanism is a robot, and not a door or a drawer."""
@@ -69,9 +68,7 @@ def _is_among(pairs: frozenset[frozenset[str]], first: str, second: str) -> bool
 
 def _doubt_others(path: Path, mechanisms: Mapping[str, list[str]], robot: Robot) -> None:
     if others := [body for body, joints in mechanisms.items() if set(joints).isdisjoint(robot.joint_names)]:
-        warnings.warn(
+        warn(
             f"{path}: what moves in {', '.join(others):.300} is no obstacle, nor is a robot's base. Remove "
-            "the joints of what stands still.",
-            IK7Warning,
-            stacklevel=2,
+            "the joints of what stands still."
         )

@@ -1,6 +1,5 @@
 """Mimic joints: which are held with their leader, and which move with it on the chain."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -8,8 +7,8 @@ from dataclasses import replace
 from ik7_kinematics.advice import off_the_chain, with_lock
 from ik7_kinematics.tree.joints import Joint, Mimic
 from ik7_kinematics.tree.links import Step, Tree
-from ik7core import IK7Warning, InputError
-from ik7core.plugin import unknown_name
+from ik7core import InputError
+from ik7core.plugin import unknown_name, warn
 
 _LONGEST_SUCCESSION = 100
 
@@ -118,11 +117,9 @@ def _stand_in(follower: Joint, leader: Joint) -> tuple[Joint, Mimic]:
         ranges = [leading, sorted((limit - offset) / multiplier for limit in own)]
         from_leader = Mimic(leader.name, 1.0, 0.0)
     else:
-        warnings.warn(
+        warn(
             f"Joint {follower.name!r} mimics {leader.name!r}, which is off the chain. q holds the value of "
-            f"{follower.name!r} itself: {multiplier:g} times that of {leader.name!r}, plus {offset:g}.",
-            IK7Warning,
-            stacklevel=2,
+            f"{follower.name!r} itself: {multiplier:g} times that of {leader.name!r}, plus {offset:g}."
         )
         joint, ranges = follower, [own, sorted(multiplier * limit + offset for limit in leading)]
         from_leader = Mimic(follower.name, 1 / multiplier, -offset / multiplier)
@@ -153,12 +150,10 @@ def _warn_of_parted_followers(
         mimic, seen = joint.mimic, set(held)
         while mimic and mimic.multiplier and mimic.leader in tree.joints and mimic.leader not in seen:
             if mimic.leader in moving:
-                warnings.warn(
+                warn(
                     f"Joint {joint.name!r} is locked, but {mimic.leader!r}, which it mimics, still moves: "
                     f"this is not the file's mechanism. Leave {joint.name!r} out of {with_lock()}, or lock "
-                    f"{mimic.leader!r} instead to hold both.",
-                    IK7Warning,
-                    stacklevel=2,
+                    f"{mimic.leader!r} instead to hold both."
                 )
                 break
             seen.add(mimic.leader)

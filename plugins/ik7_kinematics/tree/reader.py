@@ -1,6 +1,5 @@
 """From a tree of links to the chain between two of them."""
 
-import warnings
 from abc import abstractmethod
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,8 +12,8 @@ from ik7_kinematics.tree.couplings import first_leader, held_joints, soft_limits
 from ik7_kinematics.tree.links import Step, Tree
 from ik7_kinematics.tree.shapes import LazyShapes
 from ik7_kinematics.tree.tips import only_tip
-from ik7core import IK7Warning, InputError, Kinematics, Robot
-from ik7core.plugin import located
+from ik7core import InputError, Kinematics, Robot
+from ik7core.plugin import located, warn
 
 
 class TreeKinematics(Kinematics):
@@ -37,7 +36,7 @@ class TreeKinematics(Kinematics):
             doubts = [tree.link_doubts[link] for link in (base, tip) if link in tree.link_doubts]
             doubts += [j.about(j.doubt) for j, _ in steps if j.doubt and j.name not in locked]
             for doubt in (*tree.doubts, *doubts):
-                warnings.warn(f"{path}: {doubt}", IK7Warning, stacklevel=3)
+                warn(f"{path}: {doubt}")
             chain, coupled = Chain(), with_leaders_on_chain(tree, steps, held)
             branches = Branches(tree, steps, held)
             branches.mark(chain, base)

@@ -1,12 +1,10 @@
 """The collision shapes of a robot's links, read when a scene first needs them."""
 
-import warnings
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from ik7_kinematics.advice import with_lock
-from ik7core import IK7Warning
-from ik7core.plugin import Shape
+from ik7core.plugin import Shape, warn
 
 
 class LinkShapes(NamedTuple):
@@ -35,12 +33,10 @@ class LazyShapes:
         if self._shapes is None:
             shapes, unplaced, self._touching = self._read(self._placed, self._chain)
             if unplaced:
-                warnings.warn(
+                warn(
                     f"The shapes of {', '.join(dict.fromkeys(unplaced)):.300} are not checked: these links "
                     "hang on a joint off the chain that floats or that follows the chain. Hold it with "
-                    f"{with_lock()}.",
-                    IK7Warning,
-                    stacklevel=2,
+                    f"{with_lock()}."
                 )
             self._shapes = tuple(shapes)
         return self._shapes

@@ -1,14 +1,14 @@
 """The tip of a robot's arm, where the user names none."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Collection
 
 from ik7_kinematics.advice import with_tip
 from ik7_kinematics.tree.joints import Joint
 from ik7_kinematics.tree.links import Tree
-from ik7core import IK7Warning, InputError
+from ik7core import InputError
+from ik7core.plugin import warn
 
 _SHORTEST_ARM = 5
 _LONGEST_FINGER = 8
@@ -54,7 +54,7 @@ def only_tip(tree: Tree, base: str | None, held: Collection[str]) -> str:
     _warn_of_jaw(arms, tips[0])
     if counts[tips[0]] <= 2 and (passed_over := [j.name for j in joints if j in fingers and j.turns]):
         doubt = f"The tip is {tips[0]!r}, as {passed_over[0]!r} looks like a finger's joint."
-        warnings.warn(f"{doubt} If not, give {with_tip()}.", IK7Warning, stacklevel=2)
+        warn(f"{doubt} If not, give {with_tip()}.")
     return tips[0]
 
 
@@ -129,11 +129,9 @@ def _listed(arms: _Arms, rivals: list[str]) -> str:
 def _warn_of_jaw(arms: _Arms, tip: str) -> None:
     if hand := arms.wrist_and_finger(tip):
         palm, jaw = hand[1].parent, hand[1]
-        warnings.warn(
+        warn(
             f"The chain ends at {tip!r}, so the joint {jaw.name!r}, which looks like a gripper's jaw, is "
-            f"solved for with the arm. To leave it out, use {with_tip(palm)} instead.",
-            IK7Warning,
-            stacklevel=3,
+            f"solved for with the arm. To leave it out, use {with_tip(palm)} instead."
         )
 
 

@@ -1,15 +1,14 @@
 """Xacro files."""
 
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
 from ik7_kinematics.urdf.reader import URDFKinematics
-from ik7core import IK7Warning, InputError
-from ik7core.plugin import as_typed, locate_file, missing_package
+from ik7core import InputError
+from ik7core.plugin import as_typed, locate_file, missing_package, warn
 
 # xacro keeps the current file and its arguments in global variables.
 _LOCK = threading.Lock()
@@ -68,7 +67,7 @@ class XacroKinematics(URDFKinematics):
                     reason += ". Correct the file, or give the URDF that was made from it."
                 raise InputError(f"{path} cannot be expanded: {reason:.1000}") from None
         if unused := ", ".join(sorted(arguments.unused)):
-            warnings.warn(f"{path} has no argument {unused}, so that is ignored.", IK7Warning, stacklevel=2)
+            warn(f"{path} has no argument {unused}, so that is ignored.")
         return str(document.dom.toxml()).replace("file://package://", "package://")
 
     @contextmanager
