@@ -21,7 +21,7 @@ _ROUNDS = 9
 _SPARE = 1.001
 """The checker works D out for itself, and rounds otherwise."""
 _NO_RANK = 1e-10
-_HELD = 3e-10
+_HELD = 4.5e-10
 """In metres or radians: the most that an error may be which no correction undoes."""
 _LARGEST_TURN = 1.4
 
@@ -129,7 +129,7 @@ def _held(run: Run, cell: int, sizes: Array, scale: float) -> Array:
         else:
             word.append((direction, turn))
     angle += sum(float(np.abs(turn).sum()) for _, turn in word)
-    bounds: Array = np.array([*offsets, angle, angle, angle]) + 8e-12 * scale * (
+    bounds: Array = np.array([*offsets, angle, angle, angle]) + 3e-12 * scale * (
         1 + turned.sum() + slid.sum()
     )
     return bounds
