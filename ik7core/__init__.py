@@ -1,5 +1,11 @@
 """Inverse kinematics with a proof. Always metres and radians.
 
+Start with `load_robot` and `solve`. The examples in these docstrings assume `import ik7core as ik7`.
+
+A *pose* is a 4x4 array [[R, p], [0, 1]] that takes a point x of the posed frame to R x + p in the robot's
+base frame. For a robot with a `base_pose`, the frame of its cell takes the base frame's place everywhere.
+Joint values `q` follow `robot.joint_names`, and are in radians, or in metres for a joint that slides.
+
 The names here are what users need. Plugin authors find theirs in `ik7core.plugin` and `ik7core.testing`.
 Only these three modules are public: any other may change or move in any release.
 """

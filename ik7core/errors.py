@@ -66,7 +66,10 @@ def range_in_typed_units(low: float, high: float, si_unit: str, word: str = "and
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest valid ones."""
+    """The error for a misspelt name, with the nearest valid ones.
+
+    `kind` says what was named, such as "joint". The error is returned, for the caller to raise.
+    """
     names = list(valid)
     by_lower_case = {candidate.lower(): candidate for candidate in names}
     nearest = [by_lower_case[match] for match in difflib.get_close_matches(name[:200].lower(), by_lower_case)]

@@ -25,10 +25,14 @@ _GOOD_ENOUGH = 2e-9
 
 @dataclass(frozen=True, eq=False)
 class Confirmed:
-    """Equations of one degree, each with a proven error.
+    """Equations of one degree, each with a proven error: |rows[i] · m(q)| ≤ errors[i] at every solution q.
 
-    Row i holds the coefficients of the monomials `Ring.index(degree)`, and the rows are orthonormal. At every
-    solution, for all frames and targets within `Problem.radius()`, row i is within errors[i] of zero.
+    m(q) is `Ring.values(q, degree)`. This holds for all frames and targets within `Problem.radius()`.
+
+    Attributes:
+        degree: The highest degree of their monomials.
+        rows: Orthonormal rows of coefficients, in an array (equations, `Ring.size(degree)`).
+        errors: The bound for each row.
     """
 
     degree: int

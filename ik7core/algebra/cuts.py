@@ -23,7 +23,11 @@ _TURN[2, 0, 1] = -1
 
 
 def matrix_equations(loop: Loop) -> list[dict[Monomial, Fraction]]:
-    """Twelve equations, M3 M4 M5 = M2⁻¹ M1⁻¹ M M7⁻¹ M6⁻¹ for seven joints, with lengths scaled to about 1."""
+    """The twelve equations of a closed loop, from the top three rows of its 4x4 transforms.
+
+    For seven joints they say M3 M4 M5 = M2⁻¹ M1⁻¹ M7⁻¹ M6⁻¹, where Mj = Rz(qj) links[j-1] and the last link
+    holds the target. Cutting the loop in this way keeps the degree at 4. Lengths are scaled to about 1.
+    """
     unit = _unit(loop)
     inner, outer = _arcs(loop, start=2)
     left, right = _matrices(loop, inner, unit, backwards=False), _matrices(loop, outer, unit, backwards=True)
@@ -46,7 +50,11 @@ def cut_equations(loop: Loop) -> Iterator[tuple[list[Monomial], Exact, int]]:
 
 
 def cut_error(loop: Loop) -> float:
-    """A bound on the Euclidean length of one cut's equations at a solution."""
+    """A bound on the Euclidean length of one cut's equations, at a solution of the unrounded problem.
+
+    If the arcs' dual quaternions differ by `drift` and are about `size` long, |a aᵀ - b bᵀ| ≤ (2
+    size + drift) drift.
+    """
     unit = _unit(loop)
     length, shift = loop.length / unit, loop.shift_error / unit
     # A dual quaternion is (r, t r / 2). Both arcs span the same t, so it is at most half the loop long.

@@ -25,7 +25,8 @@ _NEGLIGIBLE = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Enclosure:
-    """Polynomials whose vector of values has a length of at most 1 at every solution.
+    """Polynomials with |rows @ m(q)| ≤ 1 at every solution q, where m(q) is the vector of the ring's
+    monomials.
 
     A row of length 1e12 is thus an equation that holds to 1e-12.
     """
@@ -35,7 +36,9 @@ class Enclosure:
 
     @classmethod
     def of(cls, ring: Ring, rows: Array, radius: float) -> "Enclosure":
-        """From rows that are each within a rounding or two of polynomials whose values have that length."""
+        """The enclosure for |rows @ m(q)| ≤ radius, where each entry of `rows` may be off by a rounding or
+        two.
+        """
         radius += 4 * ROUNDOFF * _largest_value(ring, rows, float(np.linalg.norm(rows)))
         return cls(ring, rows / (radius * _MARGIN or 1))
 
@@ -57,7 +60,11 @@ class Enclosure:
         return Enclosure.of(self.ring, rows, math.sqrt(self.ring.joint_count + 1))
 
     def eliminate(self, degree: int) -> "Enclosure":
-        """The combinations up to a degree, as orthogonal rows."""
+        """What follows for the monomials up to a degree alone, as orthogonal rows.
+
+        Combinations C of the rows are chosen that nearly cancel all higher monomials. Then |C rows m| ≤ ‖C‖,
+        and what is left of the higher monomials is added to that radius.
+        """
         size = self.ring.size(degree)
         rows = self.ring.widen(self.rows, max(degree, self.degree))
         cofactors = _cofactors(rows[:, :size], rows[:, size:])
@@ -74,9 +81,10 @@ class Enclosure:
         return np.array(self.rows[kept] / lengths[kept, None])
 
     def bound_span(self, rows: Array) -> tuple[Array, Array]:
-        """Other polynomials, and for each a bound on its absolute value at every solution.
+        """A new basis for the span of some polynomials, and for each a bound on its size at every solution.
 
-        The given ones are first mixed by a rotation that parts those that hold well from those that do not.
+        A polynomial p = c @ self.rows + r has |p| ≤ |c|₂ + |r|₁, as no monomial exceeds 1. The basis is
+        turned so as to part the polynomials that hold well from those that do not.
         """
         own = self.ring.widen(self.rows, max(self.degree, self.ring.degree_of(rows.shape[1])))
         left, values, right = np.linalg.svd(own, full_matrices=False)

@@ -27,7 +27,9 @@ class Equations:
     """
 
     joint_count: int
+    """The number n of angles. The variables are c1 = cos q1, s1 = sin q1 … cn, sn."""
     polynomials: tuple[Polynomial, ...]
+    """The left-hand sides, each of which equals zero."""
     notes: tuple[str, ...] = ()
     """What the user should know about how they were made, such as any rounding."""
     loop: Loop | None = field(default=None, repr=False)
@@ -74,7 +76,7 @@ class Equations:
         return None
 
     def required_loop(self, reducer: str) -> Loop:
-        """The loop, for a reducer that starts from its cuts."""
+        """The `loop`, for a reducer that cannot do without. If there is none, an error names `reducer`."""
         if self.loop is None:
             raise UnsupportedError(
                 f"The reducer {reducer!r} needs equations that come from `Equations.of_chain`. "

@@ -31,7 +31,7 @@ class Ring:
         self.joint_count = joint_count
 
     def size(self, degree: int) -> int:
-        """The number of monomials up to a degree, found without listing them."""
+        """The number of monomials up to a degree d: Σ 2ᵏ C(n, k) C(d, k) over k, for n joints."""
         n = self.joint_count
         return sum(2**k * math.comb(n, k) * math.comb(degree, k) for k in range(n + 1)) if degree >= 0 else 0
 
@@ -74,7 +74,10 @@ class Ring:
         return np.array([math.prod([variables[v] for v in monomial]) for monomial in self.index(degree)])
 
     def length(self, degree: int) -> float:
-        """A bound on the Euclidean length of `values`: a joint's monomials of one degree have at most 1."""
+        """The bound √C(n + degree, degree) on the Euclidean length of `values`, for n joints.
+
+        It holds because the squares of one joint's monomials of one degree add up to at most 1.
+        """
         return math.sqrt(math.comb(self.joint_count + degree, degree))
 
     def widen(self, rows: Array, degree: int) -> Array:

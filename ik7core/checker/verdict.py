@@ -6,17 +6,21 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a certificate proves its claim. It is true exactly if `valid` is."""
+    """Whether a certificate proves its claim. It is true exactly if `valid` is.
+
+    Attributes:
+        valid: Whether every step of the proof holds.
+        claim: What the certificate asserts, in words. None if that makes no sense.
+        reason: Why it is not valid.
+        trusted: Always empty, since nothing is taken on trust.
+        notes: What a reader of a valid certificate should know, in sentences.
+    """
 
     valid: bool
     claim: str | None
-    """What the certificate asserts, in words. None if that makes no sense."""
     reason: str | None = None
-    """Why it is not valid."""
     trusted: tuple[str, ...] = ()
-    """Always empty, since nothing is taken on trust."""
     notes: tuple[str, ...] = ()
-    """What a reader of a valid certificate should know, in sentences."""
 
     def __bool__(self) -> bool:
         return self.valid
@@ -31,6 +35,7 @@ class Verdict:
         return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
+        """The fields as JSON values."""
         return {
             "valid": self.valid,
             "claim": self.claim,

@@ -53,7 +53,9 @@ class Section:
     """One table of a file. Its methods return a checked value or raise an `InputError`."""
 
     values: dict[str, Any]
+    """The table's keys and values, unchecked."""
     place: str
+    """The file and the place in it, with which each message starts."""
 
     @classmethod
     def read(cls, path: str | PathLike[str], what: str, keys: Iterable[str] | None) -> "Section":

@@ -29,7 +29,9 @@ class LengthUnit(StrEnum):
     """A unit in which a file or a user gives lengths: "m" or "mm"."""
 
     M = "m"
+    """Metres."""
     MM = "mm"
+    """Millimetres."""
 
     @property
     def per_metre(self) -> float:
@@ -50,7 +52,9 @@ class AngleUnit(StrEnum):
     """A unit in which a file or a user gives angles: "rad" or "deg"."""
 
     RAD = "rad"
+    """Radians."""
     DEG = "deg"
+    """Degrees."""
 
     @property
     def in_radians(self) -> float:

@@ -15,6 +15,7 @@ class SDPStatus(StrEnum):
     """Why a backend stopped. It steers the search's effort; no claim rests on it."""
 
     SOLVED = "solved"
+    """The duality gap is within `Goal.accuracy`."""
     INACCURATE = "inaccurate"
     """Solved, but short of the accuracy asked for."""
     INFEASIBLE = "infeasible"
@@ -26,6 +27,7 @@ class SDPStatus(StrEnum):
     LIMIT = "limit"
     """Out of time or iterations."""
     FAILED = "failed"
+    """The solver broke down. `SDPResult.message` says how."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +35,15 @@ class SDPResult:
     """The last iterates, in the signs of `SDP`. What a solver did not produce is None."""
 
     status: SDPStatus
+    """Why the solver stopped."""
     moments: Array | None = None
-    """y"""
+    """The variables y, one for each entry of `SDP.cost`."""
     equality_multipliers: Array | None = None
-    """v"""
+    """The multipliers v, one for each row of `SDP.equalities`."""
     block_multipliers: Array | None = None
     """The matrices X_k, flat: np.concatenate([X.ravel() for X in matrices])."""
     iterations: int = 0
+    """How many iterations the solver made."""
     message: str = ""
     """The solver's own words, where it failed."""
     state: object = field(default=None, repr=False)
@@ -53,6 +57,7 @@ class Goal:
     accuracy: float = 1e-8
     """The duality gap at which the SDP counts as solved."""
     seconds: float = math.inf
+    """The time after which it must return, with the status `LIMIT`."""
     enough: float = math.inf
     """A lower bound at which it may stop."""
     may_give_up: bool = False

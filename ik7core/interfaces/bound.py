@@ -18,8 +18,10 @@ _residual_bound = imported_later("ik7core.interfaces.kernels.bound", "residual_b
 class Bound:
     """No solution in a region costs less than `value`, as the multipliers of its SDP prove.
 
-    `equality_multipliers` are the v of `SDP`. `block_multipliers` are its matrices X_k, one after another
-    and row by row, and each is positive semidefinite.
+    Attributes:
+        value: rhs · v, less all that inexact multipliers and rounding could add; see `Relaxed.bound`.
+        equality_multipliers: The v of `SDP`.
+        block_multipliers: Its matrices X_k, one after another and row by row. Each is positive semidefinite.
     """
 
     value: float
@@ -41,7 +43,16 @@ def usable(values: object, length: int) -> Array | None:
 
 
 def proven_bound(sdp: SDP, result: SDPResult, enough: float) -> Bound | None:
-    """For moments y of a solution, cost · y = rhs · v + <X, B(y)> + r · y >= rhs · v - |r| · magnitudes."""
+    """The lower bound that any multipliers v and X_k prove, or None if they are of no use.
+
+    Let r = cost - equalitiesᵀ v - Σ B_k*(X_k) be their residual. With each X_k made positive semidefinite,
+    the moments y of a solution satisfy
+
+        cost · y = rhs · v + Σ trace(X_k B_k(y)) + r · y ≥ rhs · v - |r| · magnitudes
+
+    The SDP's own errors and the rounding of this sum are taken off too. A ray, which proves that there is no
+    solution, is first scaled until its bound passes `enough`.
+    """
     v = usable(result.equality_multipliers, len(sdp.rhs))
     flat = usable(result.block_multipliers, len(sdp.blocks.slots))
     if v is None or flat is None:

@@ -27,6 +27,14 @@ class ConicProgram:
     """Minimise c · x where b - A x is `zeros` zeros, then one positive semidefinite matrix for each size.
 
     Its dual is to maximise -b · z where Aᵀ z + c = 0, with z free at the zeros and semidefinite after them.
+
+    Attributes:
+        c: The cost of each variable.
+        A: A sparse matrix with a column for each variable.
+        b: An entry for each row of A.
+        zeros: How many of the first rows are equalities.
+        sizes: The side of each matrix. The backend's `layout` says how it is laid out in rows.
+        offset: The constant part of the SDP's cost.
     """
 
     c: Array
@@ -55,7 +63,15 @@ class ConicProgram:
 
 @dataclass(frozen=True, eq=False)
 class ConicResult:
-    """The last iterates. `INFEASIBLE` stands for a certificate against either the program or its dual."""
+    """The last iterates. `INFEASIBLE` stands for a certificate against either the program or its dual.
+
+    Attributes:
+        status: Why the solver stopped.
+        x: The variables of the `ConicProgram`, or None.
+        z: Those of its dual, one for each row of A, or None.
+        iterations: How many iterations the solver made.
+        message: The solver's own words, where it failed.
+    """
 
     status: SDPStatus
     x: Array | None = None
@@ -113,7 +129,10 @@ class ConicForm:
         return self._result(ConicResult(SDPStatus.SOLVED), np.zeros(0), np.zeros(len(grams)))
 
     def program(self) -> ConicProgram:
-        """With x = u where the SDP is posed as moments, and with x the Gram matrices X_k otherwise."""
+        """The SDP as a conic program in its free variables.
+
+        If it is posed as moments, x is u. Otherwise x holds the matrices X_k of the SDP's dual.
+        """
         return self._pose(self.sdp.cost @ self._basis, self._blocks @ self._basis)
 
     def ray_program(self) -> ConicProgram:

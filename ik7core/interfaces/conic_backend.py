@@ -24,6 +24,8 @@ class ConicBackend(SDPBackend):
     """
 
     layout: ClassVar[Layout] = "lower"
+    """How the solver takes a symmetric matrix as a vector: the "lower" or the "upper" triangle by columns,
+    with the entries off the diagonal times √2, or every entry for "full"."""
 
     @abstractmethod
     def solve_conic(self, program: ConicProgram, goal: Goal, abandoned: Event) -> ConicResult:

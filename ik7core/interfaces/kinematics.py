@@ -23,14 +23,28 @@ class Kinematics(Part):
 
     @abstractmethod
     def load(self, path: Path, base: str | None, tip: str | None, locked: Mapping[str, float]) -> Robot:
-        """The chain from `base` to `tip`, without the `locked` joints. Raises `InputError` for a bad file."""
+        """Read the chain of a robot's file.
+
+        Args:
+            path: The file.
+            base: The link at which the chain starts. None leaves the choice to the format.
+            tip: The link at which it ends. None leaves the choice to the format.
+            locked: By name, the joints to hold and their values in radians or metres. They are folded into
+                the frames, as by `Robot.lock`.
+
+        Raises:
+            InputError: The file is bad, or it has no such link or joint.
+        """
 
     def forward(self, robot: Robot, q: Array) -> Array:
-        """The tip's pose. Where a format has its own code for this, a loaded chain is checked against it."""
+        """The tip's 4x4 pose in the base frame, in metres, at the joint values q.
+
+        Where a format has its own code for this, each chain that is loaded is checked against it.
+        """
         return robot.forward(q)
 
     def jacobian(self, robot: Robot, q: Array) -> Array:
-        """As `Robot.jacobian`, and checked against it like `forward`."""
+        """The (6, joints) Jacobian as `Robot.jacobian` defines it. An override is checked against that."""
         return robot.jacobian(q)
 
     def equations(self, problem: Problem, exact: bool) -> Equations:

@@ -13,6 +13,7 @@ class Part(ABC):
     """
 
     role: ClassVar[str]
+    """Which stage of a pipeline it fills: "kinematics", "reducer", "relaxation" or "backend"."""
     name: str
     """What users choose it by. Set it in the class body."""
 

@@ -24,8 +24,9 @@ class Region:
     """The part of a problem that one SDP covers: a box of joint values, and the clearances to enforce."""
 
     box: Box
+    """The range of each joint."""
     anchor: Array
-    """Where the best angles in the box are thought to be; see `Objective.minorant`."""
+    """Joint values near which the best in the box are thought to be; see `Objective.minorant`."""
     clearances: tuple[int, ...] = ()
     """The rows of `Problem.clearances` to enforce. The search adds them as they are violated."""
     balls: tuple[tuple[int, tuple[float, ...]], ...] = ()
@@ -51,6 +52,7 @@ class Relaxed(ABC):
     """One SDP, with the way back from its solution to joint values, a bound and a certificate's evidence."""
 
     sdp: SDP
+    """The program that the backend gets."""
 
     @abstractmethod
     def first_moments(self, moments: Array) -> Array:
@@ -77,9 +79,13 @@ class Relaxed(ABC):
         return ()
 
     def bound(self, result: SDPResult, enough: float) -> Bound | None:
-        """What a backend's multipliers prove about the region, or None if they are of no use.
+        """What a backend's multipliers v and X_k prove about the region, or None if they are of no use.
 
-        A ray is scaled until its bound passes `enough`.
+        With their residual r = cost - equalitiesᵀ v - Σ B_k*(X_k), every solution costs at least
+
+            rhs · v - |r| · magnitudes - |v| · equality_errors - Σ trace(X_k) block_errors[k]
+
+        A ray, which proves that there is no solution, is scaled until its bound passes `enough`.
         """
         return proven_bound(self.sdp, result, enough)
 
@@ -140,4 +146,7 @@ class Relaxation(Part):
 
     @abstractmethod
     def prepare(self, problem: Problem, equations: Equations | None) -> Hierarchy:
-        """`equations` are the reducer's; None if `default_reducer` is."""
+        """Do the work that all SDPs of a problem share, and return what makes each of them.
+
+        `equations` are the reducer's. They are None if `default_reducer` is.
+        """

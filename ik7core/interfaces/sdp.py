@@ -17,9 +17,16 @@ class Blocks:
     """Symmetric matrices whose entries are linear in the variables y.
 
     A moment matrix repeats few distinct entries many times, so each distinct one is stored once, as a slot.
-    Slot s is the sum of values[t] y[columns[t]] for t from starts[s] to starts[s + 1]. `slots` has the slot
-    of every entry, block after block and row after row; "flat" matrices are laid out the same way. Each block
-    owns a run of consecutive slots.
+    Slot s is Σ values[t] · y[columns[t]] over starts[s] ≤ t < starts[s + 1]. Each block owns a run of
+    consecutive slots.
+
+    Attributes:
+        sizes: The side of each matrix.
+        slots: The slot of every entry, block after block and row after row. "Flat" matrices are laid out the
+            same way.
+        starts: Where each slot's terms start, and then the number of all terms.
+        columns: The variable of each term.
+        values: The coefficient of each term.
     """
 
     sizes: Indices
@@ -101,15 +108,19 @@ class SDP:
     """
 
     cost: Array
+    """The cost of each variable, in an array (variables,)."""
     equalities: Array
+    """A dense array (rows, variables)."""
     rhs: Array
+    """The right-hand side of each equality."""
     blocks: Blocks
+    """The matrices B_k(y)."""
     magnitudes: Array
     """Bounds on |y| for the moments of any real configuration. They turn inexact multipliers into a proof."""
     equality_errors: Array
     """By how much the moments of an exact solution can miss each equality, as its numbers are rounded."""
     block_errors: Array
-    """Likewise, how negative an eigenvalue of each block can be."""
+    """For each block, how far below zero rounding can put an eigenvalue at an exact solution."""
     centre: Array | None = None
     """A y well inside the blocks, if one is known. It need not satisfy the equalities."""
     posed_as: Literal["moments", "gram"] = "moments"

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from ik7core.errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
+"""A NumPy array of 64-bit floats, of any shape."""
 Indices: TypeAlias = NDArray[np.int64]
+"""A NumPy array of 64-bit integers, of any shape."""
 
 LARGEST_NUMBER = 1e12
 """Larger input is refused, so that no product of a few inputs can overflow."""

@@ -10,15 +10,21 @@ from ik7core.model.arrays import Array, Indices
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """The joint values with lower <= q <= upper. No range is infinite, and no angle's is longer than a turn.
+    """The joint values with lower ≤ q ≤ upper. No range is infinite, and no angle's is longer than a turn.
 
-    On the circle, an angle's range is cos(q - middle) >= cos(half_width); one of a whole turn says nothing.
+    On the circle, an angle's range is cos(q - middle) ≥ cos(half_width); one of a whole turn says nothing.
+
+    Attributes:
+        lower: The least value of each joint, in radians or metres.
+        upper: The greatest value of each joint.
+        middle: (lower + upper) / 2.
+        half_width: (upper - lower) / 2.
     """
 
     lower: Array
     upper: Array
     periodic: Indices | int = field(default=1, repr=False)
-    """As `Robot.periodic`. By default every joint is an angle."""
+    """For each joint, 1 if it is an angle and 0 if it is a length. By default every joint is an angle."""
     middle: Array = field(init=False, repr=False)
     half_width: Array = field(init=False, repr=False)
 
@@ -50,7 +56,7 @@ class Box:
         return np.minimum(np.maximum(q - 2 * np.pi * turns, self.lower), self.upper)
 
     def split(self, joint: int, angle: float) -> tuple["Box", "Box"]:
-        """The parts below and above a value of one joint."""
+        """The two boxes in which joint number `joint` is below and above `angle`, in radians or metres."""
         below, above = self.upper.copy(), self.lower.copy()
         below[joint] = above[joint] = angle
         return Box(self.lower, below, self.periodic), Box(above, self.upper, self.periodic)

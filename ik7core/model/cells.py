@@ -34,7 +34,7 @@ class Cells:
 
     @cached_property
     def bounds(self) -> tuple[Array, Array]:
-        """Those of the whole region."""
+        """The lower and the upper corner of the whole region."""
         return self.lower.min(axis=0), self.upper.max(axis=0)
 
     @cached_property
@@ -45,11 +45,14 @@ class Cells:
         return shares
 
     def share(self, status: str) -> float:
-        """That of all cells with a status."""
+        """The share of the region's volume, from 0 to 1, that lies in cells with this status."""
         return float(self.shares[self.status == status].sum() / self.shares.sum())
 
     def at(self, point: Array) -> set[str]:
-        """The statuses of the cells that hold some first coordinates. Of two that meet there, one counts."""
+        """The statuses of the cells that hold a point, of which only the first coordinates may be given.
+
+        A point on the face between two cells belongs to the upper one. Outside the region it is "unknown".
+        """
         low, high = (ends[: len(point)] for ends in self.bounds)
         if (np.abs(point - (inside := point.clip(low, high))) > _ROUNDING * (1 + np.abs(point))).any():
             return {UNKNOWN}

@@ -23,11 +23,11 @@ class Place(NamedTuple):
     direction: tuple[float, ...]
 
     def value(self, pose: Array) -> float:
-        """Where the frame has this 4x4 pose."""
+        """The coordinate direction · (R center + p), where its frame has the 4x4 pose (R, p)."""
         return float(pose[:3] @ (*self.center, 1.0) @ self.direction)
 
     def inequalities(self, lower: float, upper: float) -> list[tuple[tuple[float, float], Array]]:
-        """Each with the range that it stands for; see `Range.inequalities`."""
+        """The weights of value - lower ≥ 0 and of upper - value ≥ 0; see `Range.inequalities`."""
         along = np.zeros((4, 4))
         along[:3] = np.outer(self.direction, (*self.center, 1.0))
         sides = ((lower, math.inf), 1.0, lower), ((-math.inf, upper), -1.0, upper)
@@ -49,12 +49,16 @@ class Turn(NamedTuple):
     second: tuple[float, ...]
 
     def value(self, pose: Array) -> float:
-        """Where the frame has this 4x4 pose."""
+        """The angle in radians, where its frame has this 4x4 pose in the base frame."""
         x, y = np.dot((self.first, self.second), quaternion_from_rotation(pose)).tolist()
         return math.atan2(2 * x * y, x * x - y * y)
 
     def inequalities(self, lower: float, upper: float) -> list[tuple[tuple[float, float], Array]]:
-        """Within the range, the point (first · r, second · r) lies between two lines through the origin."""
+        """The weights of -(n(lower) · r) (n(upper) · r) ≥ 0; see `Range.inequalities`.
+
+        With n(a) = cos(a/2) second - sin(a/2) first, this says that the point (first · r, second · r) lies
+        between two lines through the origin. It is linear in the pose, because r rᵀ is.
+        """
         ends = np.clip([lower, upper], -math.pi, math.pi) / 2
         below, above = np.outer(np.cos(ends), self.second) - np.outer(np.sin(ends), self.first)
         return [((lower, upper), -np.einsum("a,b,abij->ij", below, above, _QUATERNION_PRODUCTS))]
@@ -64,16 +68,23 @@ Coordinate = Place | Turn
 
 
 class Range(NamedTuple):
-    """The configurations in which a coordinate is from `lower` to `upper`. Either may be infinite."""
+    """The configurations in which a coordinate is from `lower` to `upper`.
+
+    Attributes:
+        coordinate: How far a point of a link is along a direction, or how far a link is turned.
+        lower: Its least value, in metres or radians. It may be -inf.
+        upper: Its greatest value. It may be inf.
+    """
 
     coordinate: Coordinate
     lower: float = -math.inf
     upper: float = math.inf
 
     def inequalities(self) -> list[tuple["Range", Array]]:
-        """4x4 arrays W for which the sum of W * pose is not negative, at the pose of the coordinate's frame.
+        """The range as inequalities Σ W[i, j] T[i, j] ≥ 0 on the 4x4 pose T of the coordinate's frame.
 
-        Each comes with the range on which that holds, which may be wider than this one.
+        T is in the base frame. Each 4x4 array W comes after the range on which its inequality holds, which
+        may be wider than this one.
         """
         pairs = self.coordinate.inequalities(self.lower, self.upper)
         return [(Range(self.coordinate, *ends), weights) for ends, weights in pairs]
@@ -84,6 +95,7 @@ class Range(NamedTuple):
         return self.lower - leniency <= value <= self.upper + leniency
 
     def to_json(self) -> dict[str, Any]:
+        """The coordinate's fields and both ends as JSON values. An infinite end is None."""
         ends = (end if math.isfinite(end) else None for end in (self.lower, self.upper))
         return {"coordinate": self.coordinate._asdict(), **dict(zip(("lower", "upper"), ends, strict=True))}
 

@@ -27,10 +27,11 @@ class Element:
     """
 
     motion: Array
-    """The dual quaternion is x @ motion."""
+    """An array (len(x), 8): the dual quaternion is x @ motion."""
     weights: tuple[float, ...]
     """The sum of weights[a] x[a]² is 1. The first weight is 1, and all are exact as floats."""
     limits: tuple[Limit, ...]
+    """Pairs of a form F with xᵀ F x ≥ 0 throughout the element's range, and its name in a certificate."""
     inside: tuple[float, ...]
     """Values of the x[a]² that are well within the limits, from which an SDP solver may start."""
     forms: dict[str, Array] = field(default_factory=dict)
@@ -38,7 +39,7 @@ class Element:
 
     @property
     def one(self) -> Array:
-        """The form that equals 1."""
+        """The form diag(weights), whose value is 1 for every x of the element."""
         return np.diag(self.weights)
 
     def x_of(self, motion: Array) -> Array:

@@ -8,7 +8,9 @@ from ik7core.model.arrays import Array
 class Link(NamedTuple):
     """A named frame that rides on the chain, at `robot.moving_frames(q)[joints] @ offset`.
 
-    `joints` is the number of axes between the base and the link, and `offset` is a 4x4 transform.
+    Attributes:
+        joints: The number of the moving frame that carries it. On a chain, so many axes lie before it.
+        offset: Its 4x4 pose in that moving frame, in metres.
     """
 
     joints: int
@@ -22,10 +24,11 @@ class RestingJoint(NamedTuple):
     """
 
     name: str
-    """For a mimic joint, its leader's."""
+    """The joint's name or, for a mimic joint, that of the joint which it follows."""
     value: float
-    """Of the joint `name`: 0, or the limit nearest to 0."""
+    """The value of the joint `name`, in radians or metres: 0, or the limit nearest to 0."""
     type: str
+    """Either "revolute" or "prismatic". M turns about z for the first, and slides along z for the second."""
     multiplier: float
     """1 or a mimic joint's multiplier, negated where the joint is crossed from child to parent."""
     frame: Array

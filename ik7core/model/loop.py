@@ -46,18 +46,26 @@ class Bridge(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """The elements of a loop, with the joints' ranges narrowed to a box."""
+    """The moving pieces of the closed loop from the base to the target and back, for one box of joint values.
+
+    The loop passes the robot's axes and then whatever the target leaves free. Each of these is a *place*, and
+    is moved by one `Element`. Joint values solve the problem when the motions of all places, each followed by
+    its fixed link, can multiply to the identity.
+    """
 
     items: tuple[Element, ...]
+    """The joints' elements, then the slack that takes up the tolerance, the slides of a box, and any
+    bridges."""
     centres: list[float]
-    """For each joint, the value from which its element measures."""
+    """For each joint, the middle of its range, from which its element measures. In radians or metres."""
     scales: list[float]
-    """For each joint and then each slide, as `JointType.scale`."""
+    """For each joint and then each slide, the power of two by which x[1] was divided to make it about 1."""
     motions: Array
     """For each place, its `Element.motion` along its own axis, with rows of zeros to make it 8x8."""
     bridges: tuple[Bridge, ...] = ()
+    """The free rigid motions that each stand for the loop's first places together."""
     parts: tuple["Elements", ...] = ()
-    """For several loops, those of each."""
+    """With targets for several links, the elements of each link's own loop."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +80,7 @@ class Loop:
     owners: tuple[int, ...] = field(init=False)
     """The element of each place."""
     spans: tuple[range, ...] = field(init=False)
-    """As in `Loops`."""
+    """The range of all its places, in a tuple, so that one loop can be used like `Loops`."""
 
     def __post_init__(self) -> None:
         slack, owners = self.reuse[_slack_and_owners](self.robot, self.target.form)
@@ -82,16 +90,20 @@ class Loop:
 
     @property
     def parts(self) -> tuple["Loop", ...]:
-        """As in `Loops`."""
+        """This loop alone, so that it can be used like `Loops`."""
         return (self,)
 
     def bridged(self, box: Box, bridges: Sequence[tuple[int, ...]]) -> Elements:
-        """As in `Loops`."""
+        """The `elements`, with the bridges given in a list of one entry, as `Loops` takes them."""
         return self.elements(box, bridges[0])
 
     @cached_property
     def closing_links(self) -> list[Array]:
-        """The 4x4 links from the last axis on. Those before it are the robot's frames[1:-1]."""
+        """The 4x4 links from the last axis on. Those before it are the robot's frames[1:-1].
+
+        Their product is frames[-1] · tool_turn · target⁻¹ · frames[0], with the slack just before target⁻¹
+        and the slides just after it.
+        """
         frames, target = self.robot.frames, self.target
         links = [frames[-1] @ target.tool_turn] + [np.eye(4)] * bool(self.slack)
         links[-1] = links[-1] @ transforms.inverse(target.matrix)
@@ -182,17 +194,19 @@ class Loops:
         return tuple(range(*span) for span in pairwise(ends))
 
     def bridged(self, box: Box, bridges: Sequence[tuple[int, ...]]) -> Elements:
-        """As `Loop.elements`, with the bridges of each loop."""
+        """The elements of all loops for a box of joint values. `bridges` has each loop's; see
+        `Loop.elements`.
+        """
         firsts = accumulate(map(len, bridges), initial=0)
         parts = map(Loop.elements, self.parts, repeat(box), bridges, firsts)
         return self.reuse[_joined](self.reuse[_elements](self.robot, box, None, (), self.reuse), *parts)
 
     def elements(self, box: Box) -> Elements:
-        """As `Loop.elements`."""
+        """The elements of all loops for a box of joint values, without bridges."""
         return self.bridged(box, [()] * len(self.parts))
 
     def entries(self, elements: Elements, q: Array) -> list[float]:
-        """As `Loop.entries`."""
+        """The x of all the elements, one after another, at the joint values of a solution."""
         joints, further, bridges = 2 * self.robot.joint_count, list[float](), list[float]()
         for loop, own in zip(self.parts, elements.parts, strict=True):
             entries = loop.entries(own, q)

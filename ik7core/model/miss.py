@@ -15,7 +15,10 @@ from ik7core.model.tolerance import Tolerance
 
 @dataclass(frozen=True, eq=False)
 class Miss(Objective):
-    """The square of `Target.miss`, in m². The least is sought within the `window`."""
+    """The cost distance² + (lever · 2 sin(angle / 2))² of the tip from the nominal target, in m².
+
+    It is the square of `Target.miss`. The least is sought among the poses within the tolerance `window`.
+    """
 
     kind = "miss"
     features = frozenset({"miss"})

@@ -24,13 +24,20 @@ _Z_ALONG = [transforms.transform(np.roll(np.eye(3), shift, axis=0)) for shift in
 
 
 def base_pose_at(robot: Robot, place: Array) -> Array:
-    """The base's 4x4 pose at x, y, z and a turn about z. Before that it is tilted as the robot has it."""
+    """The base's 4x4 pose in the cell, for place = (x, y, z, turn) in metres and radians.
+
+    Its rotation is Rz(turn) R, where R is that of the robot's own `base_pose`, if it has one.
+    """
     tilt = np.eye(3) if robot.base_pose is None else robot.base_pose[:3, :3]
     return transforms.transform(transforms.turn_z(place[3])[:3, :3] @ tilt, place[:3])
 
 
 def mounted(robot: Robot, lower: Array, upper: Array) -> Robot:
-    """With a first joint for each of x, y, z and the turn whose range is more than one value."""
+    """The robot on further joints that carry its base, so that a place on the floor is part of `q`.
+
+    `lower` and `upper` bound (x, y, z, turn) as in `base_pose_at`. Each of the four that can vary becomes a
+    joint before the robot's own, and the others are folded into the frames. Its base frame is the cell's.
+    """
     free = np.flatnonzero(lower < upper).tolist()
     k, fixed = len(free), np.where(lower < upper, 0.0, lower)
     robot = robot.with_base_pose(base_pose_at(robot, fixed * [0, 0, 0, 1]))
@@ -55,10 +62,10 @@ def mounted(robot: Robot, lower: Array, upper: Array) -> Robot:
 
 
 def shapes_on_floor(scene: Scene, robot: Robot, carried: Robot, lower: Array, upper: Array) -> TrueShapes:
-    """The pairs of the `mounted` robot. Those of the base and what it stands on are left out, with a note.
+    """The pairs of shapes that stay apart for `carried`, which is `robot` once it is `mounted`.
 
-    It stands on what is nowhere higher than its foot, wherever it is. Of a mesh or a cloud that may be a
-    part.
+    The base may touch what it stands on, so those pairs are left out, with a note. It stands on an obstacle
+    whose top is at most `SUNK` above its foot, wherever it is. Of a mesh or a cloud that may be a part.
     """
     for check in scene.checks:
         check(robot)

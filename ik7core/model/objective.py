@@ -22,12 +22,16 @@ _LARGEST_PREFERRED = 1e6
 
 @dataclass(frozen=True, eq=False)
 class Objective(ABC):
-    """What is minimised: cost(q) = periodic(cos q, sin q) + the sum of squares[j] (q[j] - preferred[j])².
+    """What is minimised: a polynomial in the cosines and sines of the joint values, plus weighted squares.
 
-    Of several turns of one angle, the one nearest to `preferred` is never the worse.
+        cost(q) = periodic(cos q, sin q) + Σ squares[j] (q[j] - preferred[j])²
+
+    Of several turns of one angle, the one nearest to `preferred` is never the worse. The objective of
+    `nearest` is the exception: its cost is the squared miss, which `slack_weights` describes.
     """
 
     kind: ClassVar[str]
+    """Its name in results and certificates: "chordal", "travel", "polynomial", "any" or "miss"."""
     depends_on_turn: ClassVar[bool] = False
     """Whether an angle has any `squares`. If not, a whole turn of a joint changes nothing."""
     features: ClassVar[frozenset[str]] = frozenset()
@@ -55,7 +59,11 @@ class Objective(ABC):
 
     @property
     def slack_weights(self) -> dict[str, float]:
-        """The weight of each of the slack's forms in the cost. Only the objective of `nearest` has any."""
+        """The weights of the tip's errors in the cost. Only the objective of `nearest` has any.
+
+        The key "distance" weighs the squared position error, and "chord" (2 sin(angle / 2))² of the rotation
+        error.
+        """
         return {}
 
     @abstractmethod
@@ -74,7 +82,10 @@ class Objective(ABC):
         return self.periodic
 
     def slack(self, box: Box, anchor: Array, means: Array) -> Array:
-        """For each joint, about what that minorant misses of the cost, given the means of (cos q, sin q)."""
+        """For each joint, an estimate of how far `minorant` stays below the cost. It guides the splitting.
+
+        `means` is an array (joints, 2) of a relaxation's means of cos q and sin q.
+        """
         return np.zeros(len(means))
 
     @abstractmethod
@@ -127,9 +138,10 @@ class WeightedObjective(Objective):
 
 
 class Chordal(WeightedObjective):
-    """The sum of 2 w (1 - cos(q - preferred)): the squared chord between two points of the unit circle.
+    """The cost Σ 2 w[j] (1 - cos(q[j] - preferred[j])), where w is `weights`.
 
-    It is close to w (q - preferred)² for small differences, and that is the term of a length.
+    Each term is the squared chord between two points of the unit circle, so whole turns cost nothing. It is
+    close to w[j] (q[j] - preferred[j])² for small differences, and a prismatic joint has just that term.
     """
 
     kind = "chordal"

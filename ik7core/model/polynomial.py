@@ -25,6 +25,7 @@ class Polynomial:
     """A map from monomials to coefficients: {(): 2, (0, 2): -1, (7, 7): -1} is 2 - c1*c2 - s4^2."""
 
     terms: Mapping[Monomial, Coefficient]
+    """The coefficient of each `Monomial`, as a float or a `Fraction`."""
 
     @property
     def degree(self) -> int:

@@ -46,6 +46,17 @@ class Problem:
     """Minimise the objective over the q within the limits that meet the target and clear the scene.
 
     The target may be made of several. For an `AnyOf` the problem is the union of its `goals`.
+
+        minimise    objective.cost(q)
+        subject to  robot.lower ≤ q ≤ robot.upper
+                    robot.forward(q) is within the target's tolerance
+                    clearances.distances(robot, q) ≥ 0
+
+    Attributes:
+        robot: The arm, with the limits that count.
+        target: What its tip must reach, in the base frame.
+        objective: The cost of joint values.
+        scene: The obstacles as the user described them. `clearances` has them as constraints.
     """
 
     robot: Robot
@@ -56,7 +67,7 @@ class Problem:
     reuse: Memory = field(default_factory=Memory, repr=False)
     """`reuse[function](*arguments)` computes something once for all problems of one `Prepared`."""
     unnarrowed: Robot | None = field(default=None, repr=False)
-    """Where the limits were narrowed, the robot before. Which pairs stay apart is settled on that."""
+    """If the limits were narrowed, the robot as it was before. It settles which shapes must stay apart."""
     leeway: float = 0.0
     """The least `radius`, in metres and radians. It covers an answer that misses by more than rounding."""
     part: Box | None = field(default=None, repr=False)
@@ -122,7 +133,7 @@ class Problem:
         return type(self.target) is Targets
 
     def loops_through(self, *frames: int) -> list[int]:
-        """The numbers of those `chains` that pass all of some moving frames."""
+        """The numbers of those `chains` that pass through every one of these moving frames."""
         return [loop for loop, (chain, _) in enumerate(self.chains) if set(frames) <= set(chain.passes)]
 
     def naming(self, loop: int) -> dict[str, int]:
@@ -164,7 +175,7 @@ class Problem:
 
     @cached_property
     def loops(self) -> Loop | Loops:
-        """As `loop`, but also for several targets, each of which closes a loop of its own."""
+        """The closed loops of all the targets, one for each of `chains`. With one target this is `loop`."""
         if type(self.target) is not Targets:
             return Loop(self.robot, self.target, self.reuse)
         return Loops(self.robot, tuple(Loop(*chain, self.reuse) for chain in self.chains), self.reuse)
@@ -182,6 +193,10 @@ class Problem:
         """How far from the stated numbers a bound, or a claim that there is no solution, must still hold.
 
         It covers the rounding of `Robot.forward`, so that no proof rests on the last bit of a target.
+
+        It is a pair (angle, length) in radians and metres, by which each frame and the target may be turned
+        and shifted. For a bound it is (2⁻⁵¹, 2⁻⁵¹ size), and for `infeasible` (1e-13, 1e-13 max(1, size)).
+        Neither number is below `leeway`.
         """
         angle, size = (INFEASIBLE_RADIUS, max(1.0, self.size)) if infeasible else (2**-51, self.size)
         return Radius(max(angle, self.leeway), max(angle * size, self.leeway))
@@ -217,7 +232,9 @@ class Step:
     """What one SDP of a search achieved."""
 
     box: Box
+    """The joint values that the SDP covered."""
     level: int
+    """The level of the relaxation. A higher one is larger and tighter."""
     bound: float
     """No solution in the box costs less."""
     best_cost: float | None
@@ -233,22 +250,26 @@ class Step:
 
 @dataclass(frozen=True)
 class Settings:
-    """How a problem is searched, and when the search stops."""
+    """How a problem is searched, and when the search stops.
+
+    Attributes:
+        gap: In the cost's unit. `optimal` means that no exact solution costs less than cost - gap.
+        time_limit: In seconds. None takes the relaxation's default.
+        order: The one level of the relaxation to use. None climbs the relaxation's own levels.
+        branch: Whether to split the joints' ranges where the relaxation is not tight.
+        lever: If given, a target that cannot be met is approached as by `nearest`, with this lever in metres.
+        trace: A function that is called with a `Step` after each semidefinite program (SDP).
+        interruptible: Whether Ctrl-C ends a search that has run for a second as the time limit would, and
+            does not raise.
+    """
 
     gap: float = DEFAULT_GAP
-    """`optimal` means that no exact solution costs less than cost - gap."""
     time_limit: float | None = None
-    """In seconds. None takes the relaxation's default."""
     order: int | None = None
-    """The one level of the relaxation to use. None climbs the relaxation's own levels."""
     branch: bool = True
-    """Whether to split the joints' ranges where the relaxation is not tight."""
     lever: float | None = None
-    """If given, a target that cannot be met is approached as by `nearest`, with this lever in metres."""
     trace: Callable[[Step], object] | None = None
-    """Called after each SDP."""
     interruptible: bool = False
-    """Whether Ctrl-C ends a search that has run for a second as the time limit would, and does not raise."""
 
     def __post_init__(self) -> None:
         if not (isinstance(self.gap, (float, Real)) and 0 < self.gap < math.inf):

@@ -20,26 +20,34 @@ from ik7core.model.transforms import inverse
 
 
 class Path(NamedTuple):
+    """A polygon from the first axis to the last, with one corner on each. Lengths are in metres."""
+
     heights: list[float]
     """How far along its axis each point is."""
     length: float
+    """The sum of its sides and of half of each slide's range. Its two ends are never further apart."""
     first: list[float]
-    """In the base frame."""
+    """Its corner on the first axis, in the base frame."""
     last: Array
-    """In the target's frame, homogeneous."""
+    """Its corner on the last axis, as (x, y, z, 1) in the target's frame."""
     last_length: float
+    """The distance of that corner from the target's origin."""
     size: float
     """The sum of all lengths that enter, which their rounding scales with."""
 
 
 def arm_reach(robot: Robot, reuse: Memory | None = None, origin: Iterable[float] = (0, 0, 0)) -> float:
-    """A distance from a point that stands still, in metres, that the tip never passes."""
+    """A bound on the distance of the tip from `origin`, a point of the base frame, in metres."""
     path = (reuse or Memory())[shortest_path](robot, Form(Position, EXACT, Position.axis))
     return math.dist(path.first, origin) + path.length + path.last_length
 
 
 def shortest_path(robot: Robot, form: Form) -> Path:
-    """The points that make the sum least, for targets of one form."""
+    """The polygon that is about the shortest, for targets of one form.
+
+    A target with the 4x4 pose T is out of reach if |T last - first| exceeds `length` by more than its
+    tolerance can make up.
+    """
     frames, slides = form.frames(robot.frames), 0.0
     for place in np.flatnonzero(robot.axes.slides).tolist():
         joint, rate = robot.axes.joints[place], robot.axes.slides[place]

@@ -31,14 +31,43 @@ _LARGEST_SIZE = 1e5
 
 @dataclass(frozen=True, eq=False)
 class Robot:
-    """A serial arm: the chain pose(q) = frames[0] M(q1) frames[1] … M(qn) frames[n], with its limits.
+    """A serial arm with its joint limits. `load_robot` makes one, and it never changes.
 
-    Each frame is a fixed 4x4 transform in metres. M turns about z for a revolute joint, whose value is in
-    radians, and slides along z for a prismatic one, whose value is in metres. A joint without limits has
-    -inf and +inf. Locked joints are folded into the frames, and are no part of `q`.
+    The pose of its tip in its base frame is
 
-    A joint that mimics another is no part of `q` either, but it is an axis of the chain with an M of its
-    own. So there is one frame more than there are joints and `followers` together.
+        forward(q) = frames[0] M(q1) frames[1] … M(qn) frames[n]
+
+    M turns about z for a revolute joint, whose value is in radians, and slides along z for a prismatic one,
+    whose value is in metres. Locked joints are folded into the frames, and are no part of `q`.
+
+    A joint that mimics another is no part of `q` either, but it is an axis of the chain with an M of its own.
+    So there is one frame more than there are joints and `followers` together.
+
+    Attributes:
+        name: What messages and pages call it.
+        joint_names: The joints that are solved for, in the order of `q`.
+        frames: The fixed transforms between the motions, in an array (axes + 1, 4, 4) in metres.
+        lower: The lower limit of each joint, in radians or metres. It is -inf where there is none.
+        upper: The upper limit of each joint. It is inf where there is none.
+        links: Where each named link is. Scenes put their bodies on these.
+        locked: The value at which each locked joint is held, in radians or metres.
+        base: The name of the link at which the chain starts.
+        tip: The name of the link at which it ends.
+        source: Where the numbers come from.
+        joint_types: For each joint, "revolute" or "prismatic". If left out, all are revolute.
+        followers: The joints that mimic another. `couple` makes them.
+        root: The root link of the robot's file, if it has one.
+        resting: For each of `links` that lies behind joints off the chain: those joints, from the chain
+            outwards.
+        soft_limits: By joint, narrower limits that a controller keeps. An answer beyond them only gets a
+            note.
+        collision_shapes: Gives the links' own shapes, each with its `link`. Only a scene without bodies calls
+            it.
+        base_pose: The base's 4x4 pose in a cell, if it was put in one. `frames` and `links` already hold it.
+        full_limits: By joint, the limits before `with_limits`. Which links of a scene stay apart is settled
+            on these.
+        speeds: By joint, mimic joints too, the highest speed that the robot's file allows, in rad/s or m/s.
+        may_touch: Whether the robot's file lets the `collision_shapes` of two links touch.
     """
 
     name: str
@@ -47,33 +76,20 @@ class Robot:
     lower: Array = field(repr=False)
     upper: Array = field(repr=False)
     links: Mapping[str, Link] = field(default_factory=dict, repr=False)
-    """Where each named link is. Scenes put their bodies on these."""
     locked: Mapping[str, float] = field(default_factory=dict)
-    """The value at which each locked joint is held."""
     base: str | None = None
     tip: str | None = None
     source: str = field(default="", repr=False)
-    """Where the numbers come from."""
     joint_types: tuple[str, ...] = field(default=(), repr=False)
-    """"revolute" or "prismatic" for each joint. If left out, all are revolute."""
     followers: tuple[Follower, ...] = field(default=(), repr=False)
-    """The joints that mimic another. `couple` makes them."""
     root: str | None = field(default=None, repr=False)
-    """The root link of the robot's file, if it has one."""
     resting: Mapping[str, tuple[RestingJoint, ...]] = field(default_factory=dict, repr=False)
-    """For each of `links` that lies behind joints off the chain: those joints, from the chain outwards."""
     soft_limits: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
-    """By joint, narrower limits that a controller keeps. An answer beyond them only gets a note."""
     collision_shapes: Callable[[], Sequence[Any]] | None = field(default=None, repr=False)
-    """Gives the links' own shapes, each with its `link`. Only a scene without bodies calls it."""
     base_pose: Array | None = field(default=None, repr=False)
-    """Where the base stands in a cell, if it was put in one. `frames` and `links` already hold it."""
     full_limits: Mapping[str, tuple[float, float]] = field(default_factory=dict, repr=False)
-    """By joint, the limits before `with_limits`. Which links of a scene stay apart is settled on these."""
     speeds: Mapping[str, float] = field(default_factory=dict, repr=False)
-    """By joint, mimic joints too, the highest speed that the robot's file allows, in rad/s or m/s."""
     may_touch: Callable[[str, str], bool] | None = field(default=None, repr=False)
-    """Whether the robot's file lets the `collision_shapes` of two links touch."""
 
     def __post_init__(self) -> None:
         names = tuple(self.joint_names)
@@ -147,7 +163,7 @@ class Robot:
 
     @cached_property
     def kinds(self) -> tuple[JointType, ...]:
-        """For each joint, the object that describes its type: its `unit`, for one."""
+        """For each joint, the object that describes its type. Its `unit` is "rad" or "m"."""
         return tuple(JOINT_TYPES[name] for name in self.joint_types)
 
     @cached_property
@@ -167,16 +183,19 @@ class Robot:
 
     @cached_property
     def parents(self) -> Indices:
-        """For each of `frames`, the number of the one of `moving_frames` that it is fixed to."""
+        """For each k, the index into `moving_frames` of the frame that carries frames[k]. On a chain it is k."""
         return np.arange(len(self.frames))
 
     @cached_property
     def passes(self) -> tuple[int, ...]:
-        """The number of each of `moving_frames` in the whole robot, of which this may be one chain."""
+        """For each of `moving_frames`, its index among those of the whole robot.
+
+        That is 0, 1, 2 and so on, unless this is one of the chains of a larger robot.
+        """
         return tuple(range(len(self.axes.joints) + 1))
 
     def frames_to(self, frame: int) -> tuple[int, ...]:
-        """The numbers of the moving frames on the way from the base, which is 0, to one of them."""
+        """The indices into `moving_frames` of those from the base, which is 0, up to `frame`."""
         way = [int(frame)]
         while way[-1]:
             way.append(int(self.parents[way[-1] - 1]))
@@ -203,11 +222,24 @@ class Robot:
         return -1j * self.axes.turns
 
     def moving_frames(self, q: JointValues) -> Array:
-        """The base frame, and then for each axis its frame just after it has moved, as 4x4 arrays."""
+        """The pose of each axis's frame just after it has moved, in the base frame and in metres.
+
+        Returns:
+            An array F of shape (axes + 1, 4, 4). F[0] is the identity, and F[k] = frames[0] M(q1) …
+                frames[k-1] M(qk), whose z axis is axis k.
+        """
         return np.array([np.eye(4), *accumulate(self._steps(q)[:-1], np.dot)])
 
     def forward(self, q: JointValues) -> Array:
-        """Forward kinematics: the pose of the tip in the base frame, as a 4x4 array in metres."""
+        """Forward kinematics: the pose of the tip in the base frame, as a 4x4 array in metres.
+
+        Args:
+            q: A value for each joint in radians or metres, in the order of `joint_names` or as a mapping by
+                name. It need not be within the limits.
+
+        Raises:
+            InputError: A value is missing or is not finite, or a name is unknown.
+        """
         pose: Array = reduce(np.dot, self._steps(q))
         return pose
 
@@ -225,7 +257,13 @@ class Robot:
         return steps
 
     def jacobian(self, q: JointValues) -> Array:
-        """The 6xn map from joint rates to the tip's linear and then angular velocity, in the base's axes."""
+        """The geometric Jacobian J, of shape (6, joints), with (v, ω) = J dq/dt at the joint values q.
+
+        v is the velocity of the tip's origin p in m/s, and ω the tip's angular velocity in rad/s, both along
+        the base's axes. For an axis through o with the direction z, a revolute joint's column is (z × (p -
+        o), z) and a prismatic one's is (z, 0). A mimic joint's is added to its leader's, times its
+        multiplier.
+        """
         poses, axes = self.moving_frames(q), self.axes
         directions, points = poses[1:, :3, 2], poses[1:, :3, 3]
         tip = (poses[-1] @ self.frames[-1])[:3, 3]
@@ -262,7 +300,12 @@ class Robot:
         )
 
     def with_tool(self, tool: Any) -> "Robot":
-        """This robot with its tip moved to a frame that is fixed to it, given in the tip's frame."""
+        """A copy whose tip is a frame fixed to the old one, so that its pose is forward(q) @ tool.
+
+        Args:
+            tool: Its pose in the old tip's frame, in metres: a 4x4 array, a `Pose`, or three numbers for a
+                shift alone.
+        """
         matrix = as_frame(tool, "The tool", self.tip or "the tip")
         return replace(self, frames=np.array([*self.frames[:-1], self.frames[-1] @ matrix]))
 
@@ -270,6 +313,10 @@ class Robot:
         """This robot with its base at a pose in a cell. The cell's frame then takes the base frame's place.
 
         Targets, obstacles and `forward` are all in it. The pose replaces any that the robot had.
+
+        Args:
+            pose: The base's pose in the cell's frame, in metres: a 4x4 array, a `Pose`, or three numbers for
+                a shift alone.
         """
         matrix = frozen(as_frame(pose, "The base pose", "the cell"), "The base pose")
         move = matrix if self.base_pose is None else matrix @ np.linalg.inv(self.base_pose)
@@ -288,6 +335,9 @@ class Robot:
             limits: By joint, the lower and the upper limit in radians or metres. None leaves one as it is.
             margin: In radians, how far every joint that turns then stays from its limits. A mapping has one
                 for each of some joints, in metres for those that slide.
+
+        Raises:
+            InputError: A joint is unknown, or nothing is left of its range.
         """
         lower, upper = narrowed(self, {} if limits is None else limits, margin)
         return replace(self, lower=lower, upper=upper, full_limits=self._widest_limits())
@@ -302,7 +352,14 @@ class Robot:
         return {name: self.full_limits.get(name, (low, high)) for name, low, high in ranges}
 
     def lock(self, angles: Mapping[str, float]) -> "Robot":
-        """This robot with the named joints, and any that mimic them, held at values in radians or metres."""
+        """A copy in which some joints, and any that mimic them, are held still and are no part of `q`.
+
+        Args:
+            angles: The value of each of those joints by its name, in radians or metres.
+
+        Raises:
+            InputError: A joint is unknown or mimics another, or its value is outside its limits.
+        """
         robot = self
         for name, value in angles.items():
             robot = robot._lock_joint(name, float(vector([value], 1, f"The value of locked {name!r}")[0]))

@@ -17,11 +17,11 @@ class Rows(NamedTuple):
     """
 
     give: Array
-    """Its rows are along the target's `error_axes`."""
+    """An array (6, len(u)), whose rows are along the target's `error_axes`."""
     bounds: Array
-    """For each u, the most that its size may be."""
+    """For each u, a bound on |u|: 1 for a side of a box, and else infinite."""
     balls: Indices
-    """For the offset and for the turn: the first u of a group whose length is at most 1, and its end."""
+    """For the offset and for the turn, a row (start, end) with |u[start:end]| ≤ 1. The range may be empty."""
     rolls: bool
     """Whether the tip may roll about its axis, as one more joint."""
     oriented: bool
@@ -29,7 +29,11 @@ class Rows(NamedTuple):
 
     @classmethod
     def of(cls, held_axes: int, tolerance: Tolerance | None, length: float) -> "Rows":
-        """With no tolerance at all, each error is a variable without bounds, as the least miss needs."""
+        """The rows for a target that holds so many axes, with offsets in units of `length` metres.
+
+        If `tolerance` is None, each error is a variable without bounds, as the search for the least miss
+        needs.
+        """
         if tolerance is None:
             sizes, bound, rounded = [1.0] * (3 + held_axes), math.inf, (False, False)
         else:

@@ -19,9 +19,14 @@ MAX_GOALS = 10_000
 
 
 class Several(Target):
-    """It has no one pose. Code that asks it for one was written for a single target, and gets an error."""
+    """A target that is made of several, and so has no one pose.
+
+    Code that asks it for a `matrix`, a `tolerance`, a `form` or the like was written for a single target, and
+    gets an `InputError`.
+    """
 
     called: str
+    """What messages call it, such as "a choice of goals"."""
 
     def refuse(self, asker: str = "This") -> NoReturn:
         """Raise the error of a function or command that takes only one target."""
@@ -71,13 +76,16 @@ class AnyOf(Several):
 
     Args:
         goals: An array of poses, or a sequence of anything else that `solve` takes as a target.
+
+    Raises:
+        InputError: There is no goal, or there are more than 10,000.
     """
 
     kind = "any-of"
     called = "a choice of goals"
 
     goals: tuple[Any, ...]
-    """As they were given. In a solution's `problem`, each is a checked target."""
+    """The goals as they were given. In a solution's `problem`, each is a checked target."""
 
     def __init__(self, goals: Any) -> None:
         taken = tuple(islice(each_of(goals, "goals"), MAX_GOALS + 1))
@@ -95,7 +103,7 @@ class AnyOf(Several):
 
 
 def refuse_several(target: Target, asker: str) -> None:
-    """`asker` is a function or command that takes only one target."""
+    """Raise an `InputError` for a target made of several. It names `asker`, which takes only one."""
     if isinstance(target, Several):
         target.refuse(asker)
 
@@ -106,7 +114,10 @@ def _check_count(goals: int) -> None:
 
 
 def as_question(given: Any, robot: Robot) -> Target:
-    """As `as_target`, but also from an `AnyOf`, or from a mapping of links to targets."""
+    """The checked target for whatever `solve` takes: one target, an `AnyOf`, or a mapping of links to those.
+
+    Choices for several links become one choice among all their combinations.
+    """
     if type(given) is np.ndarray:
         return as_target(given)
     if isinstance(given, AnyOf):
@@ -132,7 +143,7 @@ def as_question(given: Any, robot: Robot) -> Target:
 
 
 def as_questions(given: Any, robot: Robot, what: str = "targets") -> list[Target]:
-    """As `as_targets`, where each may be whatever `as_question` takes."""
+    """The checked targets for a list, each of whose items is whatever `as_question` takes."""
     return as_targets(given, robot, what, lambda item: as_question(item, robot))
 
 

@@ -15,11 +15,15 @@ _NARROWEST = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Slack:
-    """The dual quaternion (r0, σ ρ) + ε (length / 2) s, with x = (r0, ρ, s) less the entries that must be 0.
+    """The small motion from the tip to the target, as the dual quaternion (r0, σ ρ) + ε (length / 2) s.
 
-    σ is `sine` for an axis that the target holds, and 1 for a free one. Dividing by the tolerance in this
-    way keeps the SDP well conditioned however small that is. The element's forms are "distance", the squared
-    length of the shift, and "chord", which is (2 sin(angle / 2))² for the turn about the held axes.
+    (r0, σ ρ) is the quaternion of its turn, and |s| `length` is the size of its shift in metres. The
+    element's x is (r0, ρ, s), less the entries that must be 0. σ is `sine` for an axis that the target holds,
+    and 1 for a free one. `sine` and `length` are powers of two just above sin(angle / 2) and the radius of
+    the tolerance, which keeps the SDP well conditioned however small that is.
+
+    The element's forms are "distance", the squared length of the shift, and "chord", which is (2
+    sin(angle / 2))² for the turn about the held axes.
     """
 
     element: Element
@@ -28,7 +32,11 @@ class Slack:
 
 
 def slack_of(held_axes: int, radius: float, angle: float) -> Slack | None:
-    """For a target that holds so many axes, within a ball and an angle. None if it leaves nothing free."""
+    """The slack of a target that holds so many axes, to within `radius` metres and `angle` radians.
+
+    Its limits say |shift| ≤ radius, and |σ ρ| ≤ sin(angle / 2) over the held axes. It is None for an exact
+    pose, which leaves nothing free.
+    """
     half_sine = max(math.sin(angle / 2), _NARROWEST) if angle else 0.0
     radius = max(radius, _NARROWEST) if radius else 0.0
     sine = min(1.0, power_of_two_above(half_sine * (1 + 1e-13))) if angle else 0.0

@@ -30,8 +30,11 @@ class Form(NamedTuple):
     """All of a target but where it is. Targets of one form share all that can be prepared for them."""
 
     kind: type["Target"]
+    """The target's class: `Pose`, `Direction` or `Position`."""
     tolerance: Tolerance
+    """The errors that the target allows."""
     axis: tuple[float, ...]
+    """The unit vector, in the tip's frame, that a `Direction` aims. It is z for the other kinds."""
 
     @property
     def tool_turn(self) -> Array:
@@ -41,7 +44,10 @@ class Form(NamedTuple):
         return frozen(transforms.transform(transforms.rotation_with_z_axis(np.array(self.axis))), "A turn")
 
     def frames(self, frames: Array, free: bool = True) -> Array:
-        """A robot's frames turned to the tool's axis, then those of the joints that are left `free`."""
+        """A robot's `frames` with the last one turned by `tool_turn`, in an array (count, 4, 4).
+
+        If `free`, the `Target.free_frames` follow, so that every kind of target becomes a whole pose.
+        """
         turned = np.array([*frames[:-1], frames[-1] @ self.tool_turn])
         return self.kind.extend(turned) if free else turned
 
@@ -60,15 +66,18 @@ class Target(ABC):
     """
 
     kind: ClassVar[str]
+    """Its name in results and certificates, such as "pose", "direction" or "position"."""
     free_frames: ClassVar[Array]
+    """The rotations after each of those further joints, in an array (k, 4, 4). A `Pose` has none."""
     held_axes: ClassVar[int]
     """How many axes of `matrix`, in the order x, y, z, the tip is not free to turn about."""
 
     matrix: Array
-    """The nominal pose, as a 4x4 array in metres."""
+    """The nominal pose in the base frame, as a 4x4 array in metres. A direction is its z axis."""
     correction: float
     """The largest change that was made to the given rotation to make it one."""
     tolerance: Tolerance = EXACT
+    """The errors that it allows. `within` sets them."""
     axis: tuple[float, ...] = _Z_AXIS
     """For a direction, the unit vector in the tip's frame that must point along it."""
     configuration: Configuration | None = None
@@ -86,13 +95,19 @@ class Target(ABC):
         object.__setattr__(self, "correction", correction)
 
     def within(self, position: float | ArrayLike = 0.0, angle: float = 0.0) -> Self:
-        """This target with a tolerance. The optimum will spend it to lower the cost.
+        """A copy of this target with a tolerance. The optimum will spend it to lower the cost.
+
+        With p the tip's position and p₀ the target's, a ball asks for |p - p₀| ≤ position, and a box for
+        |a[i] · (p - p₀)| ≤ position[i] along each of its axes a[i]. Both ask for `rotation_error` ≤ angle.
 
         Args:
             position: In metres, the radius of a ball or the three half-sizes of a box. The box is along the
                 target's own axes for a `Pose`, and along the base's for a `Direction` or `Position`.
             angle: In radians, up to π. For a `Pose` it limits the angle of the rotation between the tip and
                 the target. For a `Direction` it is the half-angle of a cone.
+
+        Raises:
+            InputError: A number is negative or too large, or a `Position` is given an angle.
         """
         tolerance = Tolerance.checked(position, angle)
         if tolerance.angle and not self.held_axes:
@@ -102,24 +117,30 @@ class Target(ABC):
         return target
 
     def across(self, box: float | ArrayLike = 0.0, roll: float = 0.0) -> TargetRegion[Self]:
-        """All the targets round this one, for `cover`. A tolerance asks for any of them, and this for each.
+        """The region of all targets round this one, for `cover`.
+
+        A tolerance is met by any one pose within it, but a region only if each of its targets can be met.
 
         Args:
             box: In metres, three half-sizes along the base's axes, or the cell's if the robot stands in one.
+                One number serves for all three.
             roll: For a `Pose`, in radians: every turn about its own z axis up to this, both ways.
         """
         return TargetRegion.checked(self, box, roll)
 
     @property
     def form(self) -> Form:
-        """This target without its place."""
+        """Its kind, its tolerance and its tool axis: all of the target but where it is."""
         if self.tolerance is EXACT and self.axis is _Z_AXIS:
             return self._plain_form
         return Form(type(self), self.tolerance, self.axis)
 
     @property
     def error_axes(self) -> Array | None:
-        """The 6x6 rotation from the axes of `Rows.give` to the base's. None where any axes will do."""
+        """The 6x6 matrix diag(`box_axes`, R), with R the target's rotation. None where any axes will do.
+
+        It takes an offset and a turn along the axes in which the tolerance is stated to the base's axes.
+        """
         if not (self.tolerance.box or self.held_axes == 2):
             return None
         axes = np.zeros((6, 6))
@@ -147,12 +168,12 @@ class Target(ABC):
         return np.concatenate([frames, cls.free_frames])
 
     def position_error(self, pose: Array) -> float:
-        """The distance from a pose's origin to the nominal target's, in metres."""
+        """The distance in metres from the nominal target's origin to that of a 4x4 pose in the base frame."""
         return math.dist(pose[:3, 3].tolist(), self.matrix[:3, 3].tolist())
 
     @abstractmethod
     def rotation_error(self, pose: Array) -> float:
-        """The least angle by which a pose must turn to fit the nominal target, in radians."""
+        """The least angle in radians by which a 4x4 pose in the base frame must turn to fit the target."""
 
     def position_excess(self, pose: Array) -> float:
         """How far a pose's origin is outside the position tolerance, in metres. Not positive within it."""
@@ -162,19 +183,32 @@ class Target(ABC):
         return math.hypot(*np.maximum(np.abs(offsets) - self.tolerance.box, 0.0))
 
     def miss(self, pose: Array, lever: float) -> float:
-        """Both errors as one length: sqrt(distance² + (lever · 2 sin(angle / 2))²), in metres."""
+        """How far a 4x4 pose in the base frame is from the nominal target, as one length in metres.
+
+            miss = √(position_error² + (lever · 2 sin(rotation_error / 2))²)
+
+        The second term is the chord that the turn sweeps at `lever` metres from its axis.
+        """
         return math.hypot(self.position_error(pose), 2 * lever * math.sin(self.rotation_error(pose) / 2))
 
     def free_angles(self, pose: Array) -> Array:
-        """The angles v that turn a pose on the target into `matrix`."""
+        """The angles v of the free joints, in radians, that turn a 4x4 pose on the target into `matrix`."""
         return np.empty(0)
 
 
 class Pose(Target):
-    """A position and an orientation of the tip, in the robot's base frame and in metres.
+    """A position and an orientation of the tip, in the robot's base frame.
 
-    Made from a 4x4 or 3x4 array, a Pinocchio `SE3`, a spatialmath `SE3` or a SciPy `RigidTransform`.
-    A rounded rotation is replaced by the nearest true one.
+    It is met when `robot.forward(q)` equals `matrix`. Its method `within` adds a tolerance, and `across`
+    makes a region of it; see `ik7core.plugin.Target`.
+
+    Args:
+        pose: A 4x4 array [[R, p], [0, 1]] or its first three rows, where the columns of R are the tip's axes
+            and p is its origin in metres. A Pinocchio or spatialmath `SE3`, a SciPy `RigidTransform` or a ROS
+            `Pose` or `Transform` serves too. A rounded R is replaced by the nearest true rotation.
+
+    Raises:
+        InputError: It has another shape, is a reflection, or has an entry more than 0.03 from a rotation's.
     """
 
     kind = "pose"
@@ -188,7 +222,14 @@ class Pose(Target):
     def from_quaternion(
         cls, position: ArrayLike, *, wxyz: ArrayLike | None = None, xyzw: ArrayLike | None = None
     ) -> "Pose":
-        """From a position and a unit quaternion, with its w first (`wxyz`) or last (`xyzw`, as in ROS)."""
+        """The pose with a position in metres and a unit quaternion, both in the base frame.
+
+        A turn by the angle a about the unit axis n has w = cos(a/2) and (x, y, z) = n sin(a/2). Give it once:
+        as `wxyz`, or with w last as `xyzw`, as in ROS and SciPy.
+
+        Raises:
+            InputError: Both or neither are given, or the quaternion's length is more than 0.03 from 1.
+        """
         if (wxyz is None) == (xyzw is None):
             raise InputError("Give the quaternion once: as wxyz=, or as xyzw=.")
         if wxyz is None:
@@ -203,7 +244,10 @@ class Pose(Target):
 
     @classmethod
     def from_rpy(cls, position: ArrayLike, rpy: ArrayLike) -> "Pose":
-        """Roll, pitch and yaw as in URDF: about the fixed axes x, then y, then z."""
+        """The pose with a position in metres, and roll, pitch and yaw in radians, all in the base frame.
+
+        As in URDF, the turns are about the fixed axes x, then y, then z: R = Rz(yaw) Ry(pitch) Rx(roll).
+        """
         rotation = transforms.rotation_from_rpy(rpy)
         return cls(transforms.transform(rotation, vector(position, 3, "The position")))
 
@@ -212,6 +256,7 @@ class Pose(Target):
         return self.matrix[:3, :3]
 
     def rotation_error(self, pose: Array) -> float:
+        """The angle arccos((trace(R₀ᵀ R) - 1) / 2) in radians, from the target's rotation R₀ to a pose's R."""
         chord = math.dist(pose[:3, :3].ravel().tolist(), self.matrix[:3, :3].ravel().tolist())
         if chord < 2:
             return 2 * math.asin(chord / math.sqrt(8))
@@ -223,7 +268,13 @@ class Pose(Target):
 class Direction(Target):
     """A position, and the way that one axis of the tool points. The roll about that axis is free.
 
-    `position` and `direction` are in the base frame. `axis` is in the tip's frame, and is z by default.
+    A tip with the rotation R and the origin p meets it when p = position and R axis = direction. Its method
+    `within` adds a tolerance; see `ik7core.plugin.Target`.
+
+    Args:
+        position: x, y and z in the base frame, in metres.
+        direction: A vector in the base frame, of any length but zero.
+        axis: The vector in the tip's frame that must point that way.
     """
 
     kind = "direction"
@@ -236,6 +287,7 @@ class Direction(Target):
         self._store(transforms.transform(rotation, vector(position, 3, "The position")))
 
     def rotation_error(self, pose: Array) -> float:
+        """The angle in radians between the wanted direction and the tool's `axis` at a 4x4 pose."""
         pointing, wanted = pose[:3, :3] @ self.axis, self.matrix[:3, 2]
         return 2 * math.atan2(math.dist(pointing, wanted), math.hypot(*(pointing + wanted)))
 
@@ -244,7 +296,10 @@ class Direction(Target):
 
 
 class Position(Target):
-    """A position of the tip, in the robot's base frame and in metres. The orientation is free."""
+    """A position of the tip's origin: x, y and z in the robot's base frame, in metres.
+
+    The orientation is free. Its method `within` adds a tolerance; see `ik7core.plugin.Target`.
+    """
 
     kind = "position"
     held_axes = 0
@@ -254,6 +309,7 @@ class Position(Target):
         self._store(transforms.transform(position=vector(position, 3, "The position")))
 
     def rotation_error(self, pose: Array) -> float:
+        """Always 0, since every orientation fits."""
         return 0.0
 
     def free_angles(self, pose: Array) -> Array:

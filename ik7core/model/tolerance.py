@@ -18,11 +18,11 @@ class Tolerance:
     position: float | tuple[float, ...] = 0.0
     """In metres: the radius of a ball, or the three half-sizes of a box."""
     angle: float = 0.0
-    """In radians, from 0 to π."""
+    """The largest `Target.rotation_error`, in radians from 0 to π."""
 
     @classmethod
     def checked(cls, position: Any, angle: Any) -> "Tolerance":
-        """From what a user passed."""
+        """The tolerance for the arguments of `Target.within`. Raises `InputError` for any that it refuses."""
         lengths, angles = finite(position, "The position tolerance"), finite(angle, "The angle tolerance")
         if lengths.ndim > 1 or lengths.size not in (1, 3):
             raise InputError(

@@ -31,26 +31,26 @@ _BY_LINK = "Targets by link are only for `solve`, `solve_many` and `reach`."
 
 
 def transform(rotation: ArrayLike = _IDENTITY, position: ArrayLike = (0.0, 0.0, 0.0)) -> Array:
-    """The 4x4 array that rotates and then translates."""
+    """The 4x4 array [[R, p], [0, 1]] that takes x to R x + p, for a 3x3 `rotation` R and a `position` p."""
     matrix = _NO_MOTION.copy()
     matrix[:3, :3], matrix[:3, 3] = rotation, position
     return matrix
 
 
 def turn_z(angle: float) -> Array:
-    """Rz(angle) as a 4x4 array."""
+    """Rz(angle), the right-handed turn about z by an angle in radians, as a 4x4 array."""
     c, s = math.cos(angle), math.sin(angle)
     return np.array([[c, -s, 0, 0], [s, c, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1.0]])
 
 
 def inverse(matrix: Array) -> Array:
-    """The inverse of a rigid transform."""
+    """The inverse [[Rᵀ, -Rᵀ p], [0, 1]] of a rigid 4x4 transform [[R, p], [0, 1]]."""
     back = matrix[:3, :3].T
     return transform(back, -back @ matrix[:3, 3])
 
 
 def rotation_from_rpy(rpy: ArrayLike) -> Array:
-    """URDF's convention: about the fixed axes x, then y, then z."""
+    """The 3x3 rotation Rz(yaw) Ry(pitch) Rx(roll), for (roll, pitch, yaw) in radians as in URDF."""
     angles = vector(rpy, 3, "Roll, pitch and yaw")
     (cr, cp, cy), (sr, sp, sy) = np.cos(angles), np.sin(angles)
     return np.array(
@@ -63,7 +63,10 @@ def rotation_from_rpy(rpy: ArrayLike) -> Array:
 
 
 def rotation_from_quaternion(wxyz: ArrayLike) -> Array:
-    """The rotation of a quaternion of any length but zero."""
+    """The 3x3 rotation of a quaternion (w, x, y, z) of any length. Raises `InputError` if it is zero.
+
+    A turn by the angle a about the unit axis n has w = cos(a/2) and (x, y, z) = n sin(a/2).
+    """
     quaternion = vector(wxyz, 4, "A quaternion")
     length = math.hypot(*quaternion)
     if length < 1e-12:
@@ -79,7 +82,7 @@ def rotation_from_quaternion(wxyz: ArrayLike) -> Array:
 
 
 def quaternion_products(rotation: Array) -> tuple[tuple[float, ...], ...]:
-    """The rows of 4 q qᵀ for a rotation's quaternion q. They are linear in the rotation's entries."""
+    """The rows of 4 r rᵀ for a rotation's unit quaternion r = (w, x, y, z). They are affine in its entries."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation[:3, :3].tolist()
     return (
         (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
@@ -104,7 +107,10 @@ def _quaternion(rotation: Array) -> tuple[float, float, float, float]:
 
 
 def dual_quaternion(matrix: Array) -> Array:
-    """The unit dual quaternion of a 4x4 transform: its quaternion r, and then t r / 2 for its shift t."""
+    """The unit dual quaternion of a 4x4 transform, as the eight numbers (r, t r / 2).
+
+    r is the rotation's quaternion (w, x, y, z), and t r the quaternion product of (0, translation) with it.
+    """
     w, x, y, z = _quaternion(matrix)
     a, b, c = matrix.item(0, 3) / 2, matrix.item(1, 3) / 2, matrix.item(2, 3) / 2
     dual = (-a * x - b * y - c * z, a * w + b * z - c * y, b * w + c * x - a * z, c * w + a * y - b * x)
@@ -120,9 +126,12 @@ def rotation_with_z_axis(axis: Array) -> Array:
 
 
 def nearest_rotation(matrix: Array, name: str) -> tuple[Array, float]:
-    """The rotation nearest to a 3x3 matrix, and the largest change made to an entry.
+    """The rotation U Vᵀ that is nearest to a 3x3 matrix U S Vᵀ, and the largest change made to an entry.
 
     A matrix that is a rotation to the last few bits is returned as it is.
+
+    Raises:
+        InputError: The change is above 0.03, or the matrix is a reflection. The message calls it `name`.
     """
     (a, b, c), (d, e, f), (g, h, i) = matrix.tolist()
     determinant = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
@@ -146,7 +155,11 @@ def nearest_rotation(matrix: Array, name: str) -> tuple[Array, float]:
 
 
 def rigid(matrix: Array, name: str) -> tuple[Array, float]:
-    """The rigid 4x4 transform nearest to a 3x4 or 4x4 array, and the correction to its rotation."""
+    """The rigid 4x4 transform nearest to a 3x4 or 4x4 array, and the correction to its rotation.
+
+    Raises:
+        InputError: It has another shape or last row, or `nearest_rotation` refuses it.
+    """
     if matrix.shape not in ((4, 4), (3, 4)):
         raise InputError(f"{name} must be a 4x4 or 3x4 matrix, not an array of shape {matrix.shape}.")
     last_row = matrix[-1].tolist() if len(matrix) == 4 else None
@@ -188,14 +201,21 @@ def as_matrix(pose: Any, frame: str | None = None) -> Any:
 
 
 def as_frame(value: Any, name: str, frame: str | None = None) -> Array:
-    """The rigid 4x4 transform of a `Pose`, a `Position`, or anything that `pose_or_point` takes."""
+    """The rigid 4x4 transform of a `Pose`, a `Position`, or anything that `pose_or_point` takes.
+
+    Three numbers give a shift without a turn. `name` is what an `InputError` calls the value.
+    """
     given = value.matrix if getattr(value, "kind", None) in ("pose", "position") else value
     values = finite(pose_or_point(given, name, frame), name)
     return transform(position=values) if values.ndim == 1 else rigid(values, name)[0]
 
 
 def pose_or_point(value: Any, name: str, frame: str | None = None) -> Array:
-    """A matrix or three numbers, as `as_matrix` finds them. Any other value is told what is taken."""
+    """The 4x4 or 3x4 matrix, or the three numbers of a point, that `as_matrix` finds in a value.
+
+    Raises:
+        InputError: It is none of these. The message calls it `name`, and lists what is taken.
+    """
     if isinstance(given := as_matrix(value, frame), np.ndarray) and given.shape in _SHAPES:
         return given
     try:

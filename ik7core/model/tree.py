@@ -27,8 +27,9 @@ class Tree(Robot):
     """
 
     tip_names: tuple[str, ...] = field(kw_only=True)
+    """The links at which the chains end, in the order of their frames."""
     hung_on: tuple[int, ...] = field(kw_only=True, repr=False)
-    """As `parents`."""
+    """For each of `frames`, the index into `moving_frames` of the frame that carries it."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -50,6 +51,7 @@ class Tree(Robot):
         return super().features | {SEVERAL}
 
     def moving_frames(self, q: JointValues) -> Array:
+        """The poses F of the base and of each axis, with F[k + 1] = F[parents[k]] frames[k] M(q)."""
         return self._poses(q)[: len(self.axes.joints) + 1]
 
     def forward(self, q: JointValues) -> Any:
@@ -57,11 +59,14 @@ class Tree(Robot):
         return dict(zip(self.tips, self._poses(q)[-len(self.tips) :], strict=True))
 
     def jacobian(self, q: JointValues) -> Any:
-        """As `Robot.jacobian`, in a dict with one for each tip."""
+        """For each tip by name, its `Robot.jacobian` of shape (6, joints), with zeros for other joints."""
         return {tip: chain_to(self, tip).jacobian(q) for tip in self.tips}
 
     def with_tool(self, tool: Any) -> "Tree":
-        """This robot with each tip moved to a frame that is fixed to it. A mapping has one for some tips."""
+        """A copy whose tips are frames fixed to the old ones, each given as for `Robot.with_tool`.
+
+        One `tool` is fixed to every tip. A mapping from names of tips has one for each of those.
+        """
         frames = self.frames.copy()
         for tip, own in (tool if isinstance(tool, Mapping) else dict.fromkeys(self.tips, tool)).items():
             if tip not in self.tips:

@@ -12,6 +12,7 @@ from ik7core.interfaces.relaxation import Relaxation
 
 hookspec = pluggy.HookspecMarker("ik7")
 hookimpl = pluggy.HookimplMarker("ik7")
+"""The decorator that marks a plugin's function, such as `register_backends`, as one that ik7 calls."""
 
 
 @hookspec

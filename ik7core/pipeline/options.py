@@ -17,29 +17,37 @@ class Options(TypedDict, total=False):
     """The keyword arguments of every function that solves, each annotated with its default.
 
     Those are `solve`, `nearest`, `solve_all`, `solve_many`, `follow`, `reach` and `prepare`.
+
+    Attributes:
+        objective: What to minimise, with w the weights and d = q - preferred. "chordal" is Σ 2 w (1 - cos d),
+            and "travel" is Σ w d², which is also a prismatic joint's term in both. A polynomial in c1 = cos
+            q1, s1 = sin q1 … of degree up to 4 may be given as text or in SymPy. With "any", every solution
+            is as good, and the first that is found is returned.
+        scene: The obstacles, as a `Scene` or as a file that `load_scene` reads.
+        nearest: Whether to come as near as possible to a target that cannot be met, as the function `nearest`
+            does.
+        lever: The length, in metres, by which `nearest` weighs an angle against a distance.
+        gap: In the cost's unit. `optimal` means that no exact solution costs less than cost - gap.
+        time_limit: In seconds, for each target. After it the status may be `feasible` or `unknown`. None
+            takes the relaxation's default.
+        order: The one level of the relaxation to use; a higher one is tighter and slower. By default the
+            search chooses among them.
+        branch: Whether to split the joints' ranges where the relaxation is not tight.
+        trace: Called after each semidefinite program (SDP) with a `Step`: its box, level and bound, the best
+            cost, and its time.
+        pipeline: A `Pipeline`, to use other parts than the defaults.
     """
 
     objective: Annotated[Any, "chordal"]
-    """What to minimise: "chordal", "travel", or a polynomial in c1, s1 … as text or in SymPy. With "any",
-    every solution is as good, and the first that is found is returned."""
     scene: Annotated[Scene | str | PathLike[str] | None, None]
-    """The obstacles, or their file."""
     nearest: Annotated[bool, False]
-    """Whether to come as near as possible to a target that cannot be met, as the function `nearest` does."""
     lever: Annotated[float, DEFAULT_LEVER]
-    """The length, in metres, by which `nearest` weighs an angle against a distance."""
     gap: Annotated[float, DEFAULT_GAP]
-    """`optimal` means that no exact solution costs less than cost - gap."""
     time_limit: Annotated[float | None, None]
-    """In seconds, for each target. The relaxation has a default."""
     order: Annotated[int | None, None]
-    """The one level of the relaxation to use. By default the search chooses among them."""
     branch: Annotated[bool, True]
-    """Whether to split the joints' ranges where the relaxation is not tight."""
     trace: Annotated[Callable[[Step], object] | None, None]
-    """Called after each SDP with a `Step`: its box, level and bound, the best cost, and its time."""
     pipeline: Annotated[Parts | None, None]
-    """A `Pipeline`, to use other parts than the defaults."""
 
 
 DEFAULTS: dict[str, Any] = {name: hint.__metadata__[0] for name, hint in Options.__annotations__.items()}

@@ -37,7 +37,7 @@ class Pipeline(Parts):
         weights: JointValues | None = None,
         **options: Unpack[Options],
     ) -> Solution:
-        """As the function `solve`, with these parts."""
+        """The globally best joint values, by these parts. The arguments are those of `ik7core.solve`."""
         return _solved(self, robot, target, preferred, weights, options)
 
     @takes_options(nearest=True)
@@ -49,7 +49,7 @@ class Pipeline(Parts):
         weights: JointValues | None = None,
         **options: Unpack[Options],
     ) -> Solution:
-        """As the function `nearest`, with these parts."""
+        """The joint values that come closest, by these parts. The arguments are those of `ik7core.nearest`."""
         return _solved(self, robot, target, preferred, weights, {"nearest": True, **options})
 
 
@@ -60,7 +60,13 @@ def prepare(
     weights: JointValues | None = None,
     **options: Unpack[Options],
 ) -> Prepared:
-    """Check all arguments of `solve` but the target, and keep them for many targets."""
+    """Check all arguments of `solve` but the target, read their files, and keep them for many targets.
+
+    Examples:
+        >>> prepared = ik7.prepare("iiwa", objective="travel", time_limit=10.0)
+        >>> prepared.solve(ik7.Pose.from_rpy([0.5, 0.1, 0.4], [3.14, 0, 0])).reached
+        True
+    """
     return _prepared(_parts(options, None), robot, preferred, weights, options, interruptible=False)
 
 
@@ -74,15 +80,37 @@ def solve(
 ) -> Solution:
     """The globally best joint values for a target, or the proof that there are none.
 
-    Once a search has run for a second, Ctrl-C ends it with the best answer so far.
+    Of all q within the limits that meet the target and stay clear of the scene, it finds the one of least
+    cost. By default that is
+
+        cost(q) = Σ 2 weights[j] (1 - cos(q[j] - preferred[j]))
+
+    which is about weights[j] (q[j] - preferred[j])² for each joint, and just that for a prismatic one. Once a
+    search has run for a second, Ctrl-C ends it with the best answer so far.
 
     Args:
         robot: A `Robot`, a catalogue name or a file.
-        target: A `Pose`, `Direction` or `Position`, or anything that a `Pose` is made from. A mapping has
-            one for each of several links, and an `AnyOf` has goals of which the best is taken.
+        target: A `Pose`, `Direction` or `Position` of the tip, in the base frame and in metres. A 4x4 array,
+            or whatever else a `Pose` is made from, stands for a pose, and three numbers for a position. A
+            mapping has a target for each of several links, and an `AnyOf` has goals of which the best is
+            taken.
         preferred: The joint values to stay near, in radians or metres, in order or by name. Zeros by default.
-        weights: One for each joint, in order or by name, used as given. 1/n each by default.
+        weights: One for each joint, in order or by name, used as given. 1/n each by default, for n joints.
         **options: The objective, the scene, the time limit and the others of `Options`.
+
+    Returns:
+        The answer, whose `q` meets the target to within 1e-9 m and 1e-9 rad. A target that cannot be met
+            raises nothing: its `status` is `infeasible`, and `q` is None.
+
+    Raises:
+        InputError: An argument or a file cannot be used.
+        UnsupportedError: The chosen parts cannot handle this problem.
+        UnavailableError: A chosen part lacks its package, program or licence.
+
+    Examples:
+        >>> solution = ik7.solve("iiwa", ik7.Pose.from_rpy([0.5, 0.1, 0.4], [3.14, 0, 0]))
+        >>> print(solution.status, solution.q.shape)
+        optimal (7,)
     """
     return _solved(None, robot, target, preferred, weights, options)
 
@@ -95,12 +123,21 @@ def nearest(
     weights: JointValues | None = None,
     **options: Unpack[Options],
 ) -> Solution:
-    """As `solve` but, for a target that cannot be met, the joint values that come closest to it.
+    """The best joint values for a target or, if it cannot be met, those that come closest to it.
 
-    Their `miss` is sqrt(distance² + (lever · 2 sin(angle / 2))²) from the nominal target, in metres, and the
-    option `lever` is a length in metres. `optimal` then means that no joint values within the limits and
-    clear of the scene miss by less than `miss_lower_bound`, which is within 1e-6 m of `miss`; `cost` and
-    `lower_bound` are their squares. Where the target can be met, this is `solve` with a `miss` of 0.
+    Where the target can be met, this is `solve` with a `miss` of 0, and it takes the same arguments.
+    Elsewhere it minimises, within the limits and clear of the scene,
+
+        miss = √(distance² + (lever · 2 sin(angle / 2))²)
+
+    The distance in metres and the angle in radians are the tip's errors from the nominal target, and the
+    option `lever` is a length in metres. `optimal` then means that no joint values miss by less than
+    `miss_lower_bound`, which is within 1e-6 m of `miss`. `cost` and `lower_bound` are their squares.
+
+    Examples:
+        >>> solution = ik7.nearest("iiwa", [2.0, 0.0, 0.34])
+        >>> solution.reached, round(solution.miss, 2)
+        (False, 1.07)
     """
     return _solved(None, robot, target, preferred, weights, {"nearest": True, **options})
 

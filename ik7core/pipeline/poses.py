@@ -32,6 +32,12 @@ def read_pose(
         robot: The robot among whose links a ROS `frame_id` is looked up.
         length_unit: "m" or "mm", for a pose of Universal Robots. The others have units of their own.
         keep_configuration: Whether the answer must have the configuration of an ABB `robtarget`.
+
+    Returns:
+        The target in the base frame, converted to metres and radians.
+
+    Raises:
+        InputError: The text is no pose in that form, or the vendor or the unit is unknown.
     """
     if not isinstance(text, str):
         raise InputError(f"The pose must be text, such as '500,0,400,0,90,0', not a {type(text).__name__}.")

@@ -23,6 +23,15 @@ class Prepared:
 
     It owns all that does not depend on where the target is, such as the scene's pairs and the layout of the
     SDPs, and works each out on first use. `prepare` makes one. Several threads may use it at once.
+
+    Attributes:
+        pipeline: The parts that do the work.
+        robot: The arm, already loaded.
+        objective: The cost, with its preferred joint values and its weights.
+        scene: The obstacles. It is empty if none were given.
+        settings: The gap, the time limit and the other options of the search.
+        reuse: What has been worked out. Those that `dataclasses.replace` makes from this one share it.
+        unnarrowed: The user's robot, if `robot` has narrower limits.
     """
 
     pipeline: Parts
@@ -32,9 +41,7 @@ class Prepared:
     settings: Settings
     _: KW_ONLY
     reuse: Memory = field(default_factory=Memory, repr=False)
-    """What has been worked out. Those that `dataclasses.replace` makes from this one share it."""
     unnarrowed: Robot | None = field(default=None, repr=False)
-    """The user's robot, if `robot` has narrower limits."""
 
     def problem(self, target: Any) -> Problem:
         """The problem of reaching a target, which may be anything that `solve` takes."""
@@ -48,12 +55,15 @@ class Prepared:
         return self.pipeline.solve_problem(self.problem(target), self.settings)
 
     def preferring(self, q: JointValues) -> Self:
-        """The same, but with other joint values to stay near, in radians or metres."""
+        """A copy that stays near other joint values, in radians or metres, given in order or by name."""
         values = q if isinstance(q, np.ndarray) else joint_values(self.robot, q, "preferred", default=0.0)
         return replace(self, objective=replace(self.objective, preferred=values))
 
     def narrowed(self, lower: Array, upper: Array) -> Self:
-        """The same, within these limits as well as the robot's. The same pairs of bodies stay apart."""
+        """A copy that also keeps lower ≤ q ≤ upper, for arrays in radians or metres.
+
+        Both are clipped to the robot's limits. The same pairs of shapes stay apart as before.
+        """
         robot = self.robot
         lower, upper = (limit.clip(robot.lower, robot.upper) for limit in (lower, upper))
         return replace(

@@ -86,6 +86,15 @@ def load_robot(
         package_path: Folders with the ROS packages of its includes and meshes, or entries "NAME=FOLDER".
         base_pose: Where the base stands in a cell, given like `tool`. Targets and obstacles are then in the
             cell's frame.
+
+    Raises:
+        InputError: The file cannot be read, a name is unknown, or the chain has more than 16 joints.
+        UnavailableError: The format needs a package that is not installed.
+
+    Examples:
+        >>> robot = ik7.load_robot("iiwa", tool=[0, 0, 0.1])
+        >>> robot.forward([0.0] * robot.joint_count).shape
+        (4, 4)
     """
     if not isinstance(locked, Mapping | None):
         raise InputError('locked must map the names of joints to values, such as {"elbow": 0.5}.')
@@ -134,7 +143,11 @@ def _tree_of(source: str | PathLike[str], chains: list[Robot], reader: Kinematic
 
 
 def read_limits(path: str | PathLike[str], robot: Robot) -> dict[str, tuple[float, float]]:
-    """The limits that MoveIt's joint_limits.yaml gives to a robot's joints, for `Robot.with_limits`."""
+    """The limits that MoveIt's joint_limits.yaml gives to a robot's joints, for `Robot.with_limits`.
+
+    Returns:
+        By joint, its lower and its upper limit in radians or metres.
+    """
     if not (isinstance(path, str | PathLike) and isinstance(robot, Robot)):
         raise InputError("`read_limits` takes the path of a file, and then a Robot.")
     return read_joint_limits(path, robot)

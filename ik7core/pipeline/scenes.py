@@ -68,6 +68,9 @@ def load_scene(
         clearance: The distance in metres that answers keep from obstacles. By default a table's, or 0.
         skin: What proofs add to it, in metres. By default a table's, or as in `Scene`.
         package_path: Folders with the ROS packages of meshes that the files name with package://.
+
+    Raises:
+        InputError: A file is missing, is in no format that is read, or holds a shape that makes no sense.
     """
     for file in (path, bodies, srdf):
         if not isinstance(file, str | PathLike | None):

@@ -19,9 +19,30 @@ from ik7core.search.outcome import Outcome
 class Solution(Outcome):
     """The answer to a problem: its `status`, the joint values `q`, their `cost` and a proven `lower_bound`.
 
-    Where no joint values were found, `q`, `cost` and the errors are None. `lower_bound` is infinite for an
-    infeasible problem. `position_error` is in metres and `rotation_error` in radians; both are measured from
-    the nominal target, whatever its tolerance. With targets by link they are the largest of `errors`.
+    Attributes:
+        status: How the search ended. It is `optimal` where cost - lower_bound ≤ gap.
+        q: The joint values in radians or metres, in the order of `joint_names`. If none were found it is
+            None, and so are `cost` and the errors.
+        cost: The objective's value at `q`.
+        lower_bound: No exact solution costs less. It is infinite for an infeasible problem.
+        gap: The gap that was asked for.
+        position_error: The tip's distance from the nominal target in metres, whatever its tolerance. With
+            targets by link it is the largest of `errors`.
+        rotation_error: The angle from the nominal target's orientation, in radians, taken in the same way.
+        miss: From `nearest`, √(position_error² + (lever · 2 sin(rotation_error / 2))²) in metres, or 0 where
+            `q` meets the target.
+        miss_lower_bound: From `nearest`: no joint values within the limits and clear of the scene miss by
+            less.
+        closest: For an infeasible problem, the `q` and the errors of the nearest that local solves came.
+        obstruction: For an infeasible problem in a scene, the `obstacles` that the proof uses, and whether
+            the target is `reachable_without_scene`.
+        goal: For an `AnyOf`, the number of the goal that `q` meets, from 0.
+        notes: What the user should know, in sentences.
+        seconds: The time that the solve took.
+        interrupted: Whether Ctrl-C ended the search.
+        parts: The names of the `reducer`, `relaxation` and `backend` that ran.
+        statistics: The number and the size of the semidefinite programs, and the time of each stage.
+        problem: The robot, target, objective and scene that were solved.
     """
 
     @property
@@ -43,7 +64,7 @@ class Solution(Outcome):
 
     @property
     def errors(self) -> dict[str, tuple[float, float]]:
-        """For each link that has a target, its position error and its rotation error. Empty without `q`."""
+        """By link, its distance in metres and its angle in radians from its target. Empty without `q`."""
         if self.q is None:
             return {}
         poses = ((str(chain.tip), target, chain.forward(self.q)) for chain, target in self.taken.chains)

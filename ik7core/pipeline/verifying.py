@@ -15,14 +15,23 @@ MAX_BYTES = 200_000_000
 def verify(
     certificate: Mapping[str, Any] | str | PathLike[str], *, time_limit: float | None = None
 ) -> Verdict:
-    """Check a certificate, given as `solution.certificate` or as its file. A valid one's verdict is true.
+    """Check a certificate with code that shares nothing with the solver, and takes nothing on trust.
 
     Args:
-        certificate: The values that `Solution.certificate` gives, or the path of a JSON file of them.
+        certificate: The values that an answer's `certificate` gives, or the path of a JSON file of them.
         time_limit: In seconds of processor time. By default 10, and 10 more for each MB of the certificate.
+
+    Returns:
+        A verdict that is true if the proof holds. A false proof raises nothing, and its verdict says why it
+            fails.
 
     Raises:
         InputError: It is unreadable, is no certificate, or was not checked within the time limit.
+
+    Examples:
+        >>> solution = ik7.solve("iiwa", [2.0, 0.0, 0.34])
+        >>> print(solution.status, ik7.verify(solution.certificate).valid)
+        infeasible True
     """
     from ik7core.checker.check import check
 

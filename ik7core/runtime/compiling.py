@@ -36,7 +36,7 @@ def kernel(function: F) -> F:
 
 
 def allocating_kernel(function: F) -> F:
-    """As `kernel`, for a function that makes arrays."""
+    """Compile a function that makes arrays, on its first call. Its sums may be reordered for speed."""
     return _compile(function, "allocating")
 
 

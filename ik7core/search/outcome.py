@@ -15,16 +15,20 @@ STAGES = ("reduce", "confirm", "relax", "sdp", "bound", "polish")
 
 
 class Status(StrEnum):
-    """How a solve ended. Only the first two are decisions, and come with a proof."""
+    """How a solve ended. Only the first two are decisions, and come with a proof.
+
+    Attributes:
+        OPTIMAL: `q` reaches the target, and no exact solution costs less than cost - gap.
+        INFEASIBLE: It is proven that no joint values within the limits and clear of the scene reach the
+            target.
+        FEASIBLE: `q` reaches the target, but the gap was not closed. The lower bound still holds.
+        UNKNOWN: Neither a solution nor a proof was found.
+    """
 
     OPTIMAL = "optimal"
-    """`q` reaches the target, and no exact solution costs less than cost - gap."""
     INFEASIBLE = "infeasible"
-    """It is proven that no angles within the limits reach the target."""
     FEASIBLE = "feasible"
-    """`q` reaches the target, but the gap was not closed. The lower bound still holds."""
     UNKNOWN = "unknown"
-    """Neither a solution nor a proof was found."""
 
     @property
     def decided(self) -> bool:

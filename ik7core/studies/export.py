@@ -41,6 +41,10 @@ def equations(
     Without a reducer they are the twelve equations of the chain and each c² + s² - 1, in rational numbers.
     For that the frames are rounded to 13 digits and made exactly rigid. With a reducer they are its result.
     The limits are no part of them. The robot must have up to seven joints, all revolute.
+
+    Raises:
+        UnsupportedError: The robot is no such arm, or the target is no exact `Pose`.
+        OutOfTimeError: The reducer took longer than `time_limit` seconds.
     """
     return reduced_equations(
         _single(prepare(robot).problem(target), "`equations`"), reducer, None, None, time_limit

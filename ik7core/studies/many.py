@@ -42,6 +42,11 @@ def solve_many(
         jobs: The number of worker processes; by default one for each core. With 1, or with a `trace`, the
             caller's own process is used.
         scheduler: The address of a Dask scheduler, whose workers are used instead.
+
+    Examples:
+        >>> solutions = ik7.solve_many("iiwa", [[0.5, 0.1, 0.4], [2.0, 0.0, 0.4]], jobs=1)
+        >>> [solution.reached for solution in solutions]
+        [True, False]
     """
     prepared = prepare(robot, preferred, weights, **options)
     return solve_each(prepared, as_questions(targets, prepared.robot), jobs, scheduler)

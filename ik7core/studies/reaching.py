@@ -29,14 +29,17 @@ _first_solutions = imported_later("ik7core.search.local_only", "first_solutions"
 
 @dataclass(frozen=True, eq=False)
 class Reachability(Sequence[Solution]):
-    """The answers of `reach`, as arrays with an entry for each target. An index gives its `Solution`."""
+    """The answers of `reach`, as arrays with an entry for each target. An index gives its `Solution`.
+
+    Attributes:
+        reachable: Whether joint values were found that meet the target.
+        decided: Whether the target is reachable, or is proven not to be.
+        q: An array (targets, joints) in radians or metres. A row is NaN where no joint values were found.
+    """
 
     reachable: NDArray[np.bool_]
-    """Whether joint values were found that meet the target."""
     decided: NDArray[np.bool_]
-    """Whether the target is reachable, or is proven not to be."""
     q: Array
-    """A row of joint values for each target, in radians or metres. It is NaN where there are none."""
     _prepared: Prepared = field(repr=False)
     _targets: Sequence[Target] = field(repr=False)
     _searched: dict[int, Solution] = field(repr=False)
@@ -70,6 +73,10 @@ def reach(
     This is `solve_many` with the objective "any", and takes its arguments, but is several times as fast.
     Local searches in this process find nearly all solutions. Only the targets that are left get a search
     with proofs, and only if those are many do they go to `jobs` worker processes.
+
+    Examples:
+        >>> ik7.reach("iiwa", [[0.5, 0.1, 0.4], [2.0, 0.0, 0.4]]).reachable
+        array([ True, False])
     """
     options.setdefault("objective", AnySolution.kind)
     prepared = prepare(robot, preferred, None, **options)

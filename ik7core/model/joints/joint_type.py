@@ -53,9 +53,15 @@ class JointType(ABC):
 
     @abstractmethod
     def estimate(self, centre: float, scale: float, moments: Sequence[float]) -> tuple[float, float]:
-        """From the means of x0², x0 x1 and x1²: a likely value of q, and about half its variance."""
+        """A likely value of q and about half its variance, from a relaxation's means of x0², x0 x1 and x1².
+
+        For an angle the second is 1 - |mean of (cos q, sin q)|. A length's is scaled to compare with that.
+        """
 
     @staticmethod
     def range_form(steepness: float) -> Array:
-        """The form x0² - steepness x1², which is not negative on a range about the centre."""
+        """The form x0² - steepness x1², which is not negative just on a range about the centre.
+
+        For a half-width h, the steepness is (scale / tan(h/2))² for an angle and (scale / h)² for a length.
+        """
         return np.diag([1.0, -steepness])

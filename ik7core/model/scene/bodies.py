@@ -57,7 +57,7 @@ def positions(robot: Robot, q: Array, joints: Indices, centers: Array) -> Array:
 
 
 def random_positions(robot: Robot, joints: Indices, centers: Array, trials: int = FIRST_TRIALS) -> Array:
-    """As `positions`, in an array (points, 3, trials), for random configurations that are always the same."""
+    """The `positions` of points in random configurations from a fixed seed, as (points, 3, trials)."""
     axes = robot.axes
     values = robot.random_angles(np.random.default_rng(0), trials)[:, axes.joints].T
     poses = [np.tile(np.eye(4)[:3, None], (1, trials, 1))]
@@ -96,11 +96,17 @@ def kept_apart(
     overlapping: Callable[[Indices, Indices, int], Array],
     overlap: str = "overlap",
 ) -> Indices:
-    """Those of some pairs of shapes on `links` that are not `adjacent` and do not always overlap.
+    """Of some pairs of shapes, those that self-collision keeps apart. It warns of doubtful ones.
 
-    `overlapping` takes pairs, the number of each one's two links, and a count of random configurations. It
-    gives for each such number and each configuration whether any of its pairs overlaps, which a warning
-    calls `overlap`.
+    A pair is left out if its links are adjacent, or overlap in every one of many random configurations.
+
+    Args:
+        links: The link of each shape.
+        pairs: Rows of two shapes' numbers.
+        adjacent: For each pair, whether only one moving joint lies between its links.
+        overlapping: Takes pairs, a group for each that numbers its two links, and a count of trials. It gives
+            an array (groups, trials) that says whether any pair of the group overlaps.
+        overlap: The words for that in a warning.
     """
     if np.count_nonzero(~adjacent) > MAX_PAIRS:
         raise _too_many()

@@ -21,21 +21,30 @@ TOUCHING = 1e-6
 """The distance, in metres, below which a body and an obstacle count as in contact."""
 
 Ball = tuple[float, ...]
-"""Which balls stand in for a row's shapes: nothing if they need none, or the center of one in the obstacle.
-With true shapes, the center of one in the first shape comes before that, and a mesh's triangle after it."""
+"""The centers of the balls that stand in for a row's two shapes, as one flat tuple in their own frames.
+
+Among bodies it is empty, or it is (x, y, z) of a ball inside an obstacle that `needs_balls`. With true shapes
+it starts with (x, y, z) of a ball inside the first shape. That of one inside the second follows, unless this
+is a fixed plane or sphere, and last the number of the triangle or point if it is a mesh or a cloud.
+"""
 
 
 class StandIn(NamedTuple):
-    """A ball on a row's frame `joints` that stays clear of a ball or a plane on its frame `anchors`."""
+    """A simple constraint that holds wherever a row does, and that an SDP or a local solver can take.
+
+    Let c be `center` on the row's moving frame `joints`, and o be `point` on its frame `anchors`. The
+    constraint is |c - o| ≥ radius + depth for a ball about o, and normal · (c - o) ≥ radius for a plane
+    through o. Lengths are in metres.
+    """
 
     center: tuple[float, ...]
     radius: float
-    """With the clearance and the skin."""
+    """The radius of the ball about `center`, grown by the clearance and the skin."""
     point: Array
     normal: Array
-    """Of a plane through `point`. It is zero for a ball about that."""
+    """The plane's unit normal. It is zero for a ball."""
     depth: float
-    """The radius of that ball."""
+    """The radius of the ball about `point`."""
     factor: dict[str, Any]
     """How a certificate names it."""
 
@@ -166,14 +175,18 @@ class Clearances:
         return positions(robot, q, *self.bodies.arrays[:2])
 
     def distances(self, robot: Robot, q: Array, within: float | Array = math.inf) -> Array:
-        """How far each pair is from its margin, in metres; negative where it breaks that.
+        """For each row, the distance of its shapes less their margin, in metres. It is negative if too near.
 
-        Beyond `within`, it may be any smaller number that is beyond `within` too.
+        Where that is above `within`, the result may be any smaller number that is above `within` too.
         """
         return self.distances_from(self.positions(robot, q))
 
     def separations(self, robot: Robot, q: Array, room: float | Array = 0.0) -> list[list[float]]:
-        """Rows, each with a direction, by which the checker sees that every pair has so much room."""
+        """Rows [row, x, y, z] of directions along which the checker can see that shapes are apart.
+
+        They show that each pair has `room` metres beyond its margin. Bodies need none, as they have a
+        formula.
+        """
         return []
 
     def least_distance(self, robot: Robot, q: Array) -> float | None:
@@ -182,7 +195,7 @@ class Clearances:
         return max(float(distances.min()) + self.clearance, 0.0) if len(distances) else None
 
     def distances_from(self, places: Array) -> Array:
-        """As `distances`, given the bodies' `positions`."""
+        """The `distances` of all rows, given the bodies' centers in the base frame as an array (bodies, 3)."""
         gaps = solids.signed_distances(self.solids, places) - self.bodies.arrays[2]
         offsets = places.take(self.body_pairs[:, 0], axis=0) - places.take(self.body_pairs[:, 1], axis=0)
         between = np.sqrt(np.einsum("ki,ki->k", offsets, offsets)) - self.self_margins
@@ -223,12 +236,12 @@ class Clearances:
         )
 
     def body_of(self, ball: Ball) -> Ball:
-        """What a `Ball` says of the row's first shape."""
+        """The center that a `Ball` gives for the row's first shape. A body is a ball already, and has none."""
         return ()
 
     @staticmethod
     def ball_of(factor: Mapping[str, Any]) -> Ball:
-        """From a `StandIn.factor`."""
+        """The `Ball` that a certificate's `StandIn.factor` names."""
         return (
             *factor.get("body", ()),
             *factor.get("ball", ()),

@@ -50,7 +50,10 @@ class Hull(Scattered):
         return normals, np.einsum("fi,fci->fc", normals, self.vertices[self.qhull.simplices]).min(axis=1)
 
     def depth(self, point: Array) -> float:
-        """The radius of the largest ball about a point that is inside."""
+        """The radius of the largest ball about a point that fits in the hull. It is negative outside.
+
+        It is the least offset - normal · point over the faces, in metres and in the frame of `vertices`.
+        """
         normals, offsets = self._facets
         return float((offsets - normals @ point).min())
 
@@ -67,7 +70,10 @@ class Hull(Scattered):
         return (point := self.vertices.mean(axis=0)), self.depth(point)
 
     def layers(self) -> list[tuple[Array, float]]:
-        """For some depths from 0 up: the corners of the set of points that are at least so deep."""
+        """Pairs (corners, depth) for some depths from 0 up: the hull with every face moved in by that depth.
+
+        A ball of that radius about any point between those corners lies inside the hull.
+        """
         from scipy.spatial import HalfspaceIntersection, QhullError
 
         (normals, offsets), layers = self._facets, [(self.vertices, 0.0)]

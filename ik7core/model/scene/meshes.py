@@ -21,7 +21,7 @@ class Scattered(Shape):
 
     @property
     def corners(self) -> Array:
-        """Those points, in an array (count, 3)."""
+        """The vertices of a mesh or the points of a cloud, in an array (count, 3)."""
         points: Array = getattr(self, self.dimensions()[0])
         return points
 
@@ -36,7 +36,7 @@ class Scattered(Shape):
         object.__setattr__(self, key, points)
 
     def as_solid(self) -> Array:
-        """A box that holds it."""
+        """The least box along the axes that holds its points, widened by a cloud's radius."""
         low, high = self.corners.min(axis=0), self.corners.max(axis=0)
         return solid((low + high) / 2, np.eye(3), (high - low) / 2, ball=getattr(self, "radius", 0.0))
 
@@ -47,10 +47,14 @@ class Scattered(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Mesh(Scattered):
-    """Triangles. Each row of `faces` has the numbers of three `vertices`.
+    """A surface of triangles. `load_mesh` reads one from a file.
 
     As an obstacle it is just its triangles, so that a tub has an inside. Where the arm carries it, each of
     its connected parts counts as that part's convex hull.
+
+    Args:
+        vertices: An array (count, 3) in metres, in the base frame unless `link` or `frame` names another.
+        faces: An array (triangles, 3), each row of which numbers three `vertices` from 0.
     """
 
     kind, group = "mesh", "meshes"
@@ -73,13 +77,18 @@ class Mesh(Scattered):
 
     @cached_property
     def tree(self) -> tuple[Array, Indices]:
-        """Boxes round its triangles; see `_tree`."""
+        """A binary tree of axis-aligned boxes round its triangles, and the triangle of each leaf."""
         return _tree(self.vertices[self.faces])
 
 
 @dataclass(frozen=True, eq=False)
 class Cloud(Scattered):
-    """A ball of one `radius` about each of some `points`, such as those of a scan."""
+    """A ball about each of some points, such as those of a scan. `load_cloud` reads one from a file.
+
+    Args:
+        points: An array (count, 3) in metres, in the base frame unless `link` or `frame` names another.
+        radius: The radius of every ball, in metres.
+    """
 
     kind, group = "cloud", "clouds"
 
@@ -94,7 +103,7 @@ class Cloud(Scattered):
 
     @cached_property
     def tree(self) -> tuple[Array, Indices]:
-        """Boxes round its points; see `_tree`."""
+        """A binary tree of axis-aligned boxes round its points, and the point of each leaf."""
         return _tree(self.points[:, None])
 
 

@@ -25,7 +25,11 @@ from ik7core.model.scene.true_shapes import TrueShapes
 def paired(
     scene: Scene, robot: Robot, arm: tuple[Placed, ...], others: Sequence[Placed], skin: float, reuse: Memory
 ) -> TrueShapes:
-    """`arm` has the links' own shapes, and `others` the scene's: those that are carried, and obstacles."""
+    """The constraints of a scene with true shapes: every pair that can meet and is not allowed to touch.
+
+    `arm` has the links' own shapes, and `others` the scene's: those that are carried, and obstacles. A pair
+    whose distance no joint changes is left out, with a note if it touches.
+    """
     carried, is_bare = tuple(own for own in others if not own.is_obstacle), not arm
     if is_bare:  # Then the scene's shapes on the links are the arm.
         arm = tuple(own for own in carried if not isinstance(own.shape, Plane))
@@ -61,7 +65,10 @@ def paired(
 
 
 def with_spans(shapes: Sequence[Placed], robot: Robot, margin: float) -> tuple[Placed, ...]:
-    """The shapes, with a `span` for each plane."""
+    """The shapes, with each plane's `span` set, so that a finite box can stand for its half-space.
+
+    span = 1 + 2 (robot.size + the largest shape's extent + margin) metres, which no shape can get beyond.
+    """
     planes = [isinstance(own.shape, Plane) for own in shapes]
     if not any(planes):
         return tuple(shapes)
@@ -131,9 +138,10 @@ def _self_pairs(
 def _kept_apart(
     robot: Robot, whole: TrueShapes, names: Sequence[str], adjacent: NDArray[np.bool_]
 ) -> Indices:
-    """A proof that used a pair which never keeps the skin would be about no joint values at all.
+    """The pairs that `kept_apart` keeps, where two shapes within the usual skin count as overlapping.
 
-    So a pair that is always within the usual skin counts as one that always overlaps.
+    A proof holds for the joint values that keep the skin. If it used a pair that never does, it would be
+    about no joint values at all.
     """
     near = min(whole.skin, DEFAULT_SKIN)
     overlap = f"overlap, or are within {1000 * near:g} mm," if near else "overlap"
@@ -151,6 +159,7 @@ def _kept_apart(
 def _nearer(
     robot: Robot, whole: TrueShapes, gap: float, pairs: Indices, groups: Indices, trials: int
 ) -> Array:
+    """For each group of pairs and each random configuration, whether any pair is nearer than `gap` metres."""
     frames = np.array([robot.moving_frames(q) for q in robot.random_angles(np.random.default_rng(0), trials)])
     overlap = np.zeros((groups.max(initial=-1) + 1, trials), bool)
     # Of the pairs of two links, a few show nearly all of their overlaps, and the rest get only the others.
@@ -164,7 +173,11 @@ def _nearer(
 
 
 def _without_own_base(robot: Robot, whole: TrueShapes) -> Indices:
-    """For an arm without shapes of its own. An obstacle on a link that always overlaps it is its base."""
+    """The pairs for a robot without collision shapes, whose links got theirs from the scene.
+
+    A shape on a fixed link counts as an obstacle. If it always overlaps a moving link's, it is really the
+    robot's base, and that pair is left out.
+    """
     on_links = np.array([bool(own.link) and not isinstance(own.shape, Plane) for own in whole.shapes])
     if not (doubted := on_links[whole.pairs[:, 0]] & on_links[whole.pairs[:, 1]]).any():
         return whole.pairs

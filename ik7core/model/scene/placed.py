@@ -21,16 +21,20 @@ _LEAST_DEPTH = 1e-10
 
 
 class Outline(NamedTuple):
-    """A shape as the kernels take it: its *core*, which is then widened by the ball of `solid`."""
+    """A convex shape, a mesh or a cloud in plain arrays, as the compiled code takes it.
+
+    The shape is its *core* widened by the ball of `solid`. The core of a sphere is thus a point, and that of
+    a capsule a segment.
+    """
 
     solid: Array
     """The shape itself or, if there are `points`, a box that holds it."""
     points: Array
     """A hull's corners, or a `tree`."""
     layers: Array
-    """For some depths from 0 up: the range of `points` that span what is at least so deep, and that depth."""
+    """Rows (start, end, depth). For a hull, points[start:end] are the corners of what is at least so deep."""
     leaves: int
-    """Of a tree. A convex shape has none."""
+    """The number of leaves in the tree of a mesh or a cloud. It is 0 for a convex shape."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class Placed:
     is_obstacle: bool
     """Whether it belongs to the cell, and not to the arm or to what that carries."""
     padding: float = 0.0
-    """What it keeps from obstacles beyond the clearance."""
+    """The distance that it keeps from obstacles beyond the clearance."""
     span: float = 0.0
     """For a plane: no other shape is ever further from the frame's origin."""
 
@@ -62,7 +66,7 @@ class Placed:
 
     @cached_property
     def radius(self) -> float:
-        """Of a ball about the solid's center that holds the core."""
+        """The radius of a ball about the solid's center that holds the core; see `Outline`."""
         *center, x, y, z, disc = self.solid[solids.CENTER : solids.BALL].tolist()
         if isinstance(self.shape, Hull):
             return float(np.linalg.norm(self.shape.vertices - center, axis=1).max())
@@ -90,7 +94,7 @@ class Placed:
         return Outline(self.solid, self.points, layers, self.leaves)
 
     def ball_about(self, point: tuple[float, ...]) -> Outline:
-        """The largest ball about a point that is inside."""
+        """The outline of the largest ball about a point that fits in the shape."""
         return Outline(
             solids.solid(np.array(point), np.eye(3), ball=self.depth(point)), _NO_POINTS, np.zeros((1, 3)), 0
         )
@@ -103,7 +107,7 @@ class Placed:
         return tuple(point.tolist())
 
     def depth(self, point: tuple[float, ...]) -> float:
-        """The radius of a ball about a point of the core that is inside."""
+        """The radius of a ball about a point of the core that fits in the shape. On a mesh it is 0."""
         if isinstance(self.shape, Hull):
             return self.shape.depth(np.array(point))
         if isinstance(self.shape, Scattered):

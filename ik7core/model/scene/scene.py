@@ -48,24 +48,34 @@ class _OfKind(Generic[Kind]):
 class Scene:
     """The obstacles that an arm stays clear of, and what it carries. Lengths are in metres.
 
-    All shapes are kept in one list, `shapes`, in the order of these arguments.
+    An answer keeps distance ≥ clearance between the arm and each obstacle, to within 1e-9 m. A lower bound,
+    or `infeasible`, is proven for all joint values that keep distance ≥ clearance + skin.
 
     Args:
         bodies: Balls that stand for the arm's links. Without any, the arm is its own collision shapes.
-        spheres: Obstacles, as are `planes`, `boxes`, `cylinders`, `capsules`, `meshes` and `clouds`. One
-            with a `link` moves with that link, as a tool or a held part does.
+        spheres: A list of `Sphere`. Like all the shapes below, each is an obstacle in the base frame, unless
+            it has a `link`. Then it moves with that link, as a tool or a held part does.
+        planes: A list of `Plane`.
+        boxes: A list of `Cuboid`.
+        cylinders: A list of `Cylinder`.
+        capsules: A list of `Capsule`.
+        meshes: A list of `Mesh`.
+        clouds: A list of `Cloud`.
         clearance: The distance that answers keep from obstacles.
-        skin: What proofs add to every distance: a bound, or `infeasible`, holds for the joint values that
-            keep that much more. By default it is 0 where spheres meet no mesh, and else 1 mm.
+        skin: What proofs add to every distance. By default it is 0 where spheres meet no mesh, and else 1 mm.
         self_collision: Whether links stay clear of each other too. Links that are fixed to each other or
             adjacent, with one moving joint between them, may always touch.
         ignore: Pairs that may touch: two links, or a link and the name of a shape, or two such names.
-        may_touch: Rules that say the same of two names, for files that also name links that are not there.
+        may_touch: Functions that say of two such names whether they may touch. Unlike `ignore`, they may know
+            of links that the robot does not have.
         padding: By link, what its own collision shapes keep from obstacles beyond the clearance.
-        joint_values: In radians or metres, for joints off the chain that carry bodies or lie between the
-            base and an obstacle's `frame`. A joint that is locked in the robot keeps that value.
+        joint_values: In radians or metres, for joints off the chain that carry bodies or lie between the base
+            and an obstacle's `frame`. A joint that is locked in the robot keeps that value.
         checks: Called with each robot that the scene is put on, to warn of it or refuse it. Files that say
             something about the robot, such as which joints are locked, leave one here.
+
+    Raises:
+        InputError: A list holds another kind of shape, or the clearance or the skin is negative.
     """
 
     bodies: _OfKind[Body] = _OfKind(Body, "bodies")
@@ -78,6 +88,7 @@ class Scene:
     meshes: _OfKind[Mesh] = _OfKind(Mesh)
     clouds: _OfKind[Cloud] = _OfKind(Cloud)
     shapes: tuple[Shape, ...] = field(init=False, repr=False)
+    """All the shapes in one list, in the order of the arguments."""
     clearance: float = 0.0
     skin: float | None = None
     self_collision: bool = False
@@ -130,7 +141,10 @@ class Scene:
 
     @cached_property
     def has_true_shapes(self) -> bool:
-        """Whether it is more than bodies among primitives that stand still, without a skin."""
+        """Whether distances are measured between whole shapes, and not by formula from balls.
+
+        It is false only for an empty scene, and for `bodies` among fixed primitives without a skin.
+        """
         if not (self.obstacles or self.self_collision):
             return False
         special = any(shape.link is not None or type(shape) not in PRIMITIVES for shape in self.obstacles)

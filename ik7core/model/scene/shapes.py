@@ -74,7 +74,11 @@ class Shape(ABC):
 
     @abstractmethod
     def as_solid(self) -> Array:
-        """The shape in the common form of solids.py, from which it is measured and drawn."""
+        """The shape as one row of 18 numbers, from which it is measured and drawn.
+
+        They are the x, y and z axes, the center and the half-sizes of a box; the radius of a disc in its xy
+        plane and that of a ball, which both widen it; and 1 if it is instead the half-space z ≤ 0.
+        """
 
     def moved(self, pose: Array) -> Self:
         """The shape after a rigid motion, given as a 4x4 array."""
@@ -85,7 +89,10 @@ class Shape(ABC):
         )
 
     def facing(self, arm: Callable[[], Array]) -> Self:
-        """The shape as an arm meets it. `arm` samples its points, in an array (points, 3, trials)."""
+        """This shape or, for a two-sided plane, the one whose normal points to where the arm stands.
+
+        `arm` gives points of the arm in random configurations, in an array (points, 3, trials).
+        """
         return self
 
     def to_json(self) -> dict[str, Any]:
@@ -96,7 +103,14 @@ class Shape(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Sphere(Shape):
-    """A ball, in the robot's base frame."""
+    """A ball: all points x with |x - center| ≤ radius.
+
+    Like every shape, it also takes the keywords `name`, `link` and `frame`; see `ik7core.plugin.Shape`.
+
+    Args:
+        center: x, y and z in metres, in the base frame unless `link` or `frame` names another.
+        radius: In metres.
+    """
 
     kind, group, needs_balls = "sphere", "spheres", False
 
@@ -109,9 +123,15 @@ class Sphere(Shape):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Body(Sphere):
-    """A ball that stands for a part of a link, with its center in the link's frame.
+    """A ball that stands for a part of a link.
 
     A scene that has any bodies uses them in place of the robot's own collision shapes.
+
+    Args:
+        center: x, y and z in the link's frame, in metres.
+        radius: In metres.
+        link: The link's name or, for a D-H table, the number k of the frame after joint k.
+        self_radius: Its radius against the arm's other bodies, where that is not `radius`.
     """
 
     self_radius: float | None = field(default=None, kw_only=True)
@@ -136,7 +156,13 @@ class Body(Sphere):
 
 @dataclass(frozen=True, eq=False)
 class Plane(Shape):
-    """A floor or a wall through `point`. Bodies stay on the side that `normal` points to."""
+    """A floor or a wall. Every point x of the arm keeps normal · (x - point) ≥ the scene's clearance.
+
+    Args:
+        point: Any point of it in metres, in the base frame unless `link` or `frame` names another.
+        normal: A vector in the same frame that points to the free side. It is scaled to length 1.
+        two_sided: Whether the free side is instead that where the arm stands, whichever way `normal` points.
+    """
 
     kind, group, needs_balls = "plane", "planes", False
 
@@ -164,9 +190,12 @@ class Plane(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Cuboid(Shape):
-    """A box. `size` holds the full lengths of its edges, along its own x, y and z axes.
+    """A solid box: all points center + rotation @ u with |u[i]| ≤ size[i] / 2.
 
-    `rotation` is a 3x3 matrix whose columns are those axes, or roll, pitch and yaw in radians as in URDF.
+    Args:
+        center: x, y and z in metres, in the base frame unless `link` or `frame` names another.
+        size: The full lengths of its edges along its own x, y and z axes, in metres.
+        rotation: A 3x3 matrix whose columns are those axes, or roll, pitch and yaw in radians as in URDF.
     """
 
     kind, group = "box", "boxes"
@@ -181,7 +210,14 @@ class Cuboid(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Cylinder(Shape):
-    """A cylinder with flat ends, of the full `length` along its own z axis. `rotation` is as a `Cuboid`'s."""
+    """A solid cylinder with flat ends, round its own z axis.
+
+    Args:
+        center: Its middle in metres, in the base frame unless `link` or `frame` names another.
+        radius: In metres.
+        length: From one end to the other, in metres.
+        rotation: A 3x3 matrix whose columns are its axes, or roll, pitch and yaw in radians as in URDF.
+    """
 
     kind, group = "cylinder", "cylinders"
 
@@ -196,7 +232,13 @@ class Cylinder(Shape):
 
 @dataclass(frozen=True, eq=False)
 class Capsule(Shape):
-    """All points within `radius` of the segment from `start` to `end`."""
+    """All points within `radius` of a segment.
+
+    Args:
+        start: One end of the segment in metres, in the base frame unless `link` or `frame` names another.
+        end: Its other end. The capsule reaches `radius` beyond both.
+        radius: In metres.
+    """
 
     kind, group = "capsule", "capsules"
 

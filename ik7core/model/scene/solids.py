@@ -26,7 +26,14 @@ def solid(
 
 
 def signed_distances(solids: Array, points: Array) -> Array:
-    """From each point to each solid's surface, in an array (solids, points). Negative inside the solid."""
+    """The distance in metres from each point to each solid's surface, in an array (solids, points).
+
+    It is negative inside. For a point u in the solid's own frame, and (x, y, z) = |u| - half, it is
+
+        d(d(x, y) - disc, z) - ball,   where d(a, b) = √(max(a, 0)² + max(b, 0)²) + min(max(a, b), 0)
+
+    For a plane it is the z of u.
+    """
     local = solids[:, :CENTER].reshape(-1, 3, 3) @ (points.T - solids[:, CENTER:HALF, None])
     x, y, z = (np.abs(local) - solids[:, HALF:DISC, None]).transpose(1, 0, 2)
     distances = _from_quadrant(_from_quadrant(x, y) - solids[:, DISC, None], z) - solids[:, BALL, None]

@@ -49,7 +49,11 @@ def level_frames(robot: Robot) -> NDArray[np.bool_]:
 
 
 class Footing(Enum):
-    """Whether a shape stands on an obstacle: its height is always from -SUNK to its margin and the skin."""
+    """Whether a shape stands on a flat face of an obstacle.
+
+    It does if no joint changes its height above the face, and that is from -SUNK up to its margin and the
+    skin.
+    """
 
     NONE = auto()
     CAN_LEAVE = auto()
@@ -58,7 +62,7 @@ class Footing(Enum):
 
 
 def footing(robot: Robot, clearances: Clearances, row: int) -> Footing:
-    """That of a row's two shapes."""
+    """Whether one of a row's two shapes stands on the other, and whether the joints can move it off."""
     pair = (clearances.shapes[number] for number in clearances.pairs[row].tolist())
     own, floor = sorted(pair, key=lambda shape: shape.is_obstacle)
     gap = clearances.margins[row] + clearances.skin + TOUCHING

@@ -31,18 +31,24 @@ class AllSolutions(Sequence[Solution]):
 
     Each has the turns that are nearest to `preferred`. Only the cheapest can have the status `optimal` and a
     certificate of its own. The others are `feasible`: they meet the target, and cost more.
+
+    Attributes:
+        solutions: The list itself, which an index or a loop gives too.
+        complete: Whether it is proven that there is no other solution, but within `distance` of these.
+        distance: Every exact solution is within this of a listed one in each joint, in radians or metres and
+            modulo whole turns. It is 0 if there is no solution, and None unless complete.
+        notes: What the user should know, in sentences. They say why a list is not complete.
+        seconds: The time that the whole list took.
+        best: The answer of `solve` to the same problem, which is also the proof where there is no solution.
+        leaves: The boxes of joint values that make up the proof, each with the number of a listed solution.
     """
 
     solutions: tuple[Solution, ...]
     complete: bool
-    """Whether it is proven that there is no other solution, but within `distance` of these."""
     distance: float | None
-    """In radians or metres, for each joint. It is 0 if there is no solution, and None unless complete."""
     notes: tuple[str, ...]
-    """What the user should know, in sentences. They say why a list is not complete."""
     seconds: float
     best: Solution = field(repr=False)
-    """The answer of `solve` to the same problem, which is also the proof where there is no solution."""
     leaves: tuple[tuple[Leaf, int], ...] = field(default=(), repr=False)
 
     def __len__(self) -> int:

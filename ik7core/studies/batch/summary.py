@@ -19,31 +19,37 @@ _HINTS = {"unit": "is in millimetres", "near": "To accept it", "speed": "above i
 
 @dataclass
 class Summary:
-    """The totals of a `batch`, `workspace` or `path`, over all the rows in its output."""
+    """The totals of a `batch`, `workspace` or `path`, over all the rows in its output.
+
+    Attributes:
+        work: What was done to each row. It may change in any release.
+        output: The CSV file of the results.
+        total: The number of rows once the run is finished.
+        counts: The rows of each status, "error" among them. It also counts those with a "jump" or a "miss",
+            those that are "near" to being met, and those whose "unit" is in doubt. On a path, it counts each
+            step above a joint's "speed", and each move that is "free", "collides" or, being undecided,
+            "grazes" something.
+        largest: The largest "position_error", "rotation_error", "miss", "step" and "deviation" in metres or
+            radians, if any row has one.
+        least_clearance: The least distance of any answer from an obstacle, in metres.
+        solver_seconds: The sum of the rows' times.
+        seconds: The time of this call, once it has ended.
+        first: For each key of `counts`, the number and the message of its first row.
+        last_reached: The cells of the last row that has joint values.
+        last_reached_row: Its number, from 0.
+    """
 
     work: RowWork = field(repr=False)
-    """What was done to each row. It may change in any release."""
     output: Path
     total: int
-    """The number of rows once the run is finished."""
     counts: Counter[str] = field(default_factory=Counter)
-    """The rows of each status, "error" among them. It also counts those with a "jump" or a "miss", those
-    that are "near" to being met, and those whose "unit" is in doubt. On a path, it counts each step above a
-    joint's "speed", and each move that is "free", "collides" or, being undecided, "grazes" something."""
     largest: dict[str, float] = field(default_factory=dict)
-    """The largest "position_error", "rotation_error", "miss", "step" and "deviation", if any row has one."""
     least_clearance: float | None = field(default=None, kw_only=True)
-    """The least distance of any answer from an obstacle, in metres."""
     solver_seconds: float = 0.0
-    """The sum of the rows' times."""
     seconds: float = 0.0
-    """The time of this call, once it has ended."""
     first: dict[str, str] = field(default_factory=dict, repr=False)
-    """For each key of `counts`, the number and the message of its first row."""
     last_reached: Mapping[str, str] | None = field(default=None, repr=False)
-    """The cells of the last row that has joint values."""
     last_reached_row: int = field(default=0, kw_only=True, repr=False)
-    """Its number, from 0."""
 
     @property
     def rows(self) -> int:

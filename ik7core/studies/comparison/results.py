@@ -30,16 +30,21 @@ class Disagreement:
 
 @dataclass
 class Comparison:
-    """The result of `compare`. Numbers are in metres, radians and seconds, and None where there is none."""
+    """The result of `compare`. Numbers are in metres, radians and seconds, and None where there is none.
+
+    Attributes:
+        rows: A dict for each pose and pipeline: status, cost, bound, errors, times by stage and sizes of
+            SDPs.
+        setup_seconds: For each pipeline's label, the time of its imports and tables, which no pose is charged
+            with.
+        disagreements: Where one pipeline's solution refutes another's claim. One of the two is then faulty.
+        poses: How many poses every pipeline has been given.
+    """
 
     rows: list[Row] = field(default_factory=list, repr=False)
-    """A dict for each pose and pipeline: status, cost, bound, errors, times by stage and sizes of SDPs."""
     setup_seconds: dict[str, float | None] = field(default_factory=dict)
-    """For each pipeline's label, the time of its imports and tables, which no pose is charged with."""
     disagreements: list[Disagreement] = field(default_factory=list)
-    """Where one pipeline's solution refutes another's claim. One of the two is then faulty."""
     poses: int = 0
-    """How many poses every pipeline has been given."""
 
     def add(self, target: list[list[float]], answers: Sequence[Row]) -> None:
         """Record each pipeline's row for the next pose, whose target has this matrix."""

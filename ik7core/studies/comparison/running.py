@@ -35,11 +35,16 @@ def compare(
 ) -> Comparison:
     """Solve the same targets with several pipelines, each in a process of its own and one at a time.
 
-    `pipelines` are labels of the form "REDUCER/RELAXATION/BACKEND", in which an empty name is the default, or
-    a dict from labels of your choice to instances. A label that ends in "@N" uses only level N of its
-    relaxation. With labels, `kinematics` and `part_options` are the `kinematics` and `options` of `Pipeline`,
-    and an option goes to each named part that takes it. `progress` gets the comparison at the start, and as
-    it grows. The other arguments are those of `solve`.
+    The arguments that are not listed are those of `solve`.
+
+    Args:
+        targets: An array of poses or a sequence of single targets, in the base frame.
+        pipelines: Labels of the form "REDUCER/RELAXATION/BACKEND", in which an empty name is the default, or
+            a dict from labels of your choice to instances. A label that ends in "@N" uses only level N of its
+            relaxation.
+        kinematics: The reader of the robot's file.
+        part_options: With labels, the `options` of `Pipeline`. Each goes to every named part that takes it.
+        progress: A function that gets the comparison at the start, and as it grows.
     """
     if options.get("pipeline") or options.get("trace"):
         raise InputError(

@@ -57,6 +57,10 @@ def fit_spheres(
         skip: Links to leave out.
         package_path: Folders with the ROS packages that hold the meshes.
         text: The URDF to read in place of the file, for xacro that has been expanded.
+
+    Returns:
+        For each link with a shape: its name as `link`, its spheres as `bodies` in the link's frame, and as
+            `difference` a bound in metres on how far they are from its shape.
     """
     if count is not None and not (isinstance(count, Integral) and 1 <= count <= MAX_SPHERES):
         raise InputError(f"The count of spheres must be a whole number from 1 to {MAX_SPHERES}, not {count}.")
