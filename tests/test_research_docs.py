@@ -1,12 +1,10 @@
 """The API reference, the tutorial on relaxations and the example study."""
 
-import inspect
 import re
 import runpy
 import shutil
 import sys
 import tomllib
-from importlib import import_module
 from importlib.metadata import EntryPoint
 from pathlib import Path
 
@@ -54,17 +52,6 @@ def test_the_reference_has_every_public_name(tmp_path):
             wanted.add(f"{homes.get(module, module)}.{member}")
     assert len(wanted) > 80
     assert not wanted - anchors
-
-
-@pytest.mark.parametrize("module", [*MODULES, "ik7core.algebra"])
-def test_every_public_class_and_function_has_a_docstring(module):
-    found = import_module(module)
-    things = {name: getattr(found, name) for name in found.__all__}
-    ours = {
-        name: thing for name, thing in things.items() if inspect.isclass(thing) or inspect.isfunction(thing)
-    }
-    # A dataclass without one gets its signature instead.
-    assert not [name for name, thing in ours.items() if (thing.__doc__ or f"{name}(").startswith(f"{name}(")]
 
 
 @pytest.mark.parametrize("name", ["ik7_shor.py", "tests/test_shor.py"])

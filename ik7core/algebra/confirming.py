@@ -88,7 +88,7 @@ def _is_usable(ring: Ring, polynomial: Polynomial) -> bool:
 
 
 def _scaled(polynomial: Polynomial) -> Polynomial:
-    """With coefficients of at most 1. An exact engine's may be too large for a float."""
+    """The polynomial scaled to coefficients of at most 1. An exact engine's may overflow a float."""
     largest = max(abs(Fraction(value)) for value in polynomial.terms.values())
     return Polynomial({m: float(Fraction(c) / largest) for m, c in polynomial.terms.items() if c})
 

@@ -32,7 +32,7 @@ class Consequences:
         self._stages: dict[bool, Enclosure] = {}
 
     def quadrics(self, thorough: bool, deadline: float) -> Enclosure:
-        """Those that products up to degree 3 give or, if `thorough`, products up to degree 4."""
+        """The equations of degree 2 that follow by way of products up to degree 3, or 4 if `thorough`."""
         if thorough not in self._stages:
             cubics = self._cubics
             if thorough:

@@ -25,8 +25,7 @@ _NEGLIGIBLE = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Enclosure:
-    """Polynomials with |rows @ m(q)| ≤ 1 at every solution q, where m(q) is the vector of the ring's
-    monomials.
+    """Polynomials with |rows @ m(q)| ≤ 1 at every solution q, where m(q) holds the ring's monomials.
 
     A row of length 1e12 is thus an equation that holds to 1e-12.
     """
@@ -36,9 +35,7 @@ class Enclosure:
 
     @classmethod
     def of(cls, ring: Ring, rows: Array, radius: float) -> "Enclosure":
-        """The enclosure for |rows @ m(q)| ≤ radius, where each entry of `rows` may be off by a rounding or
-        two.
-        """
+        """The enclosure for |rows @ m(q)| ≤ radius, where each entry may be off by a rounding or two."""
         radius += 4 * ROUNDOFF * _largest_value(ring, rows, float(np.linalg.norm(rows)))
         return cls(ring, rows / (radius * _MARGIN or 1))
 

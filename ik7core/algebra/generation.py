@@ -24,7 +24,7 @@ class Generation:
     """Whether some quadrics generate an ideal: whether each of its equations is a sum of their multiples."""
 
     generates: bool | None
-    """None where the method can tell neither way."""
+    """Whether they do. It is None where the method can tell neither way."""
     method: str
     """How that was found, in a sentence."""
 

@@ -19,7 +19,7 @@ def variable_names(joint_count: int) -> list[str]:
 def written(polynomial: Polynomial, prime: int = 0) -> str:
     """A multiple of the polynomial with coprime whole coefficients, which are reduced if there is a prime.
 
-    It has the form 3*c1^2*s2-4, which msolve, Singular and Maple all read.
+    It has the form `3*c1^2*s2-4`, which msolve, Singular and Maple all read.
     """
     terms = {monomial: Fraction(value) for monomial, value in polynomial.terms.items() if value}
     scale = Fraction(

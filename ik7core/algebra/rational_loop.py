@@ -66,7 +66,7 @@ class Rigid:
         return 0.71 * float(np.linalg.norm(difference[:3, :3])), float(np.linalg.norm(difference[:3, 3]))
 
     def rounded(self, angle_step: Fraction, length_step: Fraction) -> "Rigid":
-        """With short numbers. Simple ones, such as a right angle or 0.34 m, are recovered exactly."""
+        """The transform rounded to these steps. Simple numbers, such as 0.34 m, are recovered exactly."""
         largest = max(self.quaternion, key=abs)
         ratios = [_rounded(Fraction(value, largest), angle_step) for value in self.quaternion]
         common = math.lcm(*(ratio.denominator for ratio in ratios))
@@ -107,7 +107,10 @@ class Loop:
         return sum(link.length for link in self.links)
 
     def rounded(self, lever: float) -> "Loop":
-        """With short numbers, for exact engines. `lever` is how far from the loop the tip can be."""
+        """The loop with its links rounded to short numbers for exact engines, and its errors grown to match.
+
+        `lever` is how far from the loop the tip can be, in metres.
+        """
         step = min(10.0**-EXACT_DIGITS, POSE_TOLERANCE / (100 * len(self.links) * (1 + self.length + lever)))
         exact_step = Fraction(10) ** math.floor(math.log10(step) + 1e-9)
         unit = Fraction(10) ** min(0, round(math.log10(self.length or 1)))

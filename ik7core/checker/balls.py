@@ -34,6 +34,7 @@ def norm(values: Iterable[arb | float]) -> arb:
 
 
 def require_positive_definite(rows: Sequence[Sequence[float]], name: str) -> None:
+    """Require that a matrix M is symmetric, and prove that xᵀ M x > 0 for every x but 0."""
     symmetric = all(tuple(row) == column for row, column in zip(rows, zip(*rows, strict=True), strict=True))
     require(symmetric, f"{name} is not symmetric.")
     # Each elimination widens the balls, so a large block with entries of many sizes can use up all the bits.

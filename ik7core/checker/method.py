@@ -26,7 +26,7 @@ class Session:
     memo: dict[str, Any] = field(default_factory=dict)
     """Under its name, a method keeps here what it has worked out for all its leaves."""
     ranges: Ranges = field(default_factory=dict)
-    """Those of the leaf that is being checked."""
+    """The ranges of coordinates that the leaf being checked has beside its box."""
 
     def check_time(self) -> None:
         """To be called before each step whose cost the certificate can multiply."""

@@ -39,7 +39,10 @@ class Motion:
 
     @classmethod
     def from_matrix(cls, matrix: Matrix, name: str) -> "Motion":
-        """The motion that a 4x4 matrix stands for: its translation, and its quaternion scaled to length 1."""
+        """The exactly rigid motion with a 4x4 matrix's translation, and its quaternion scaled to length 1.
+
+        It fails, calling the matrix `name`, if any entry of the matrix is more than `RIGIDITY` from that.
+        """
         (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = ([Fraction(v) for v in row[:3]] for row in matrix[:3])
         outer = (  # 4 q qᵀ
             (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
@@ -78,6 +81,7 @@ class Motion:
         return [2 * value for value in _times(self.dual, _conjugate(self.real))[1:]]
 
     def apply(self, point: Vector) -> list[arb]:
+        """The point R p + t, for the motion's rotation R and translation t."""
         return [a + b for a, b in zip(self.rotate(point), self.translation(), strict=True)]
 
     def matrix(self) -> arb_mat:

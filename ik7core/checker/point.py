@@ -51,6 +51,11 @@ def check_point(
 
 
 def _check_errors(problem: Problem, offset: list[arb], half_sine: arb) -> arb:
+    """Require that the tip is within the target's tolerance, to 1e-9 m and 1e-9 rad.
+
+    `offset` is its position less the target's in the base frame, and `half_sine` is sin(angle / 2) of its
+    rotation error. Returns about how far outside the tolerance it is, in metres or radians.
+    """
     tolerance, of = problem.tolerance, f" for the link {problem.link[:80]!r}" * bool(problem.passes)
     if tolerance.box:
         along = (total(a * b for a, b in zip(offset, axis, strict=True)) for axis in problem.box_axes)

@@ -87,7 +87,7 @@ class Problem:
 
     @classmethod
     def unaimed(cls, top: Field) -> "Problem":
-        """All but the target and the radius."""
+        """The certificate's robot, scene and objective, as a problem without a target or a radius yet."""
         return cls._setup(top, tips=1)
 
     @classmethod

@@ -27,7 +27,7 @@ class Clearance(NamedTuple):
     radius: float | arb
     shape: Shape
     anchor: int = 0
-    """As `joints`, for the shape. It is 0 but where the shape is another body, and never above `joints`."""
+    """The moving frame that carries the shape. It is 0 for an obstacle, and never above `joints`."""
 
 
 class _Body(NamedTuple):

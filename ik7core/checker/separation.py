@@ -30,7 +30,11 @@ class Apart(NamedTuple):
 
 
 def check_apart(moving_frames: list[Motion], pairs: Iterable[Apart]) -> None:
-    """Each pair keeps its distance, with the axes at `Problem.moving_frames`."""
+    """Require that each pair keeps its distance, with the axes at `Problem.moving_frames`.
+
+    A convex shape A is at least d from a piece B if some unit direction n has min n · A - max n · B ≥ d. Each
+    piece may use another direction. Rounding is counted against the proof.
+    """
 
     @cache
     def pose(joints: int, anchor: int) -> tuple[Array, Array, float]:

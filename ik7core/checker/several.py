@@ -17,10 +17,11 @@ MAX_TIPS = 256
 
 @dataclass(frozen=True, kw_only=True)
 class Several(Problem):
-    """There is a frame for each axis and then one for each tip. frames[k] is on moving frame parents[k].
+    """A problem on a tree, with a target for each of several tips.
 
-    Its own `target` and `tolerance` stand for nothing. Each of its `chains` has one, and is a problem with
-    the same joints that every solution of this one solves.
+    There is a frame for each axis and then one for each tip, and frames[k] is on moving frame parents[k]. Its
+    own `target` and `tolerance` stand for nothing. Each of its `chains` has one, and is a problem with the
+    same joints that every solution of this one solves.
     """
 
     most_joints: ClassVar[int] = 48

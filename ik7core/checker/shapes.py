@@ -15,7 +15,10 @@ from ik7core.checker.verdict import require
 class Shape(ABC):
     @abstractmethod
     def distance(self, point: Vector) -> arb:
-        """From a point to the surface, and negative inside. It changes no faster than the point moves."""
+        """The distance in metres from a point of the shape's frame to its surface, negative inside.
+
+        It changes no faster than the point moves: |distance(a) - distance(b)| ≤ |a - b|.
+        """
 
 
 @dataclass(frozen=True)
@@ -117,7 +120,10 @@ def length(field: Field) -> float:
 
 
 def _from_corner(excesses: list[arb]) -> arb:
-    """The signed distance from a point with these coordinates to the set in which none is positive."""
+    """The signed distance from a point e to the set in which no coordinate is positive.
+
+    It is |max(e, 0)| + min(largest e, 0). For a box, e is |p| - size / 2 in the box's own frame.
+    """
     largest = excesses[0]
     for excess in excesses[1:]:
         largest = largest.max(excess)

@@ -16,9 +16,9 @@ class Tolerance:
     """How far the tip may be from the nominal target, in metres and radians. It is false if all is zero."""
 
     ball: float = 0.0
-    """The radius of a ball."""
+    """The radius of the ball that the tip's origin must be in. It is 0 for a box."""
     box: tuple[float, ...] = ()
-    """Or else the three half-sizes of a box."""
+    """The three half-sizes of the box that it must be in. It is empty for a ball."""
     angle: float = 0.0
 
     @classmethod
@@ -41,7 +41,7 @@ class Tolerance:
 
     @property
     def any_orientation(self) -> bool:
-        """The double that is nearest to π is a little less than π, but stands for it."""
+        """Whether the angle is half a turn. The double nearest to π is a little less, but stands for it."""
         return self.angle >= math.pi
 
     @property
@@ -62,7 +62,10 @@ class Radius(NamedTuple):
 
     @classmethod
     def least(cls, size: arb, infeasible: bool) -> "Radius":
-        """What a claim must cover, where the robot and the target together measure `size` metres."""
+        """What a claim must cover, where the robot and the target together measure `size` metres.
+
+        That is (2⁻⁵¹, 2⁻⁵¹ size) for a bound, and (1e-13, 1e-13 max(1, size)) for `infeasible`.
+        """
         angle = arb(1e-13 if infeasible else 2.0**-51)
         rounded = size * (1 - 1e-12)  # The writer adds the lengths up in doubles.
         return cls(angle, angle * (rounded.upper().max(arb(1)) if infeasible else rounded))

@@ -23,7 +23,10 @@ _NOWHERE = Sphere([0.0, 0.0, 0.0], 0.0)
 
 @dataclass(frozen=True)
 class TrueShapes(Scene):
-    """Its `clearances` give each pair's name and frames, and as the radius the distance that it keeps."""
+    """A scene whose `pairs` of shapes each keep a distance, and for proofs also the `skin`.
+
+    For each pair, `clearances` has its name, its two moving frames, and as the radius that distance.
+    """
 
     pairs: list[tuple[Solid, Solid]] = field(default_factory=list)
     skin: float = 0.0
@@ -56,7 +59,15 @@ class TrueShapes(Scene):
         return cls(clearances, summary, OVERLAP, pairs, length(skin))
 
     def named_by(self, evidence: Field, *other_keys: str) -> Clearance:
-        """That of the point "body" of the first shape: from the second, or from its ball about "ball"."""
+        """The clearance of one point, which follows from the pair of shapes that some evidence names.
+
+        Let a be the point "body" of the first shape, and s and t the two signed distances. The point keeps
+
+            t(a) ≥ margin + skin - s(a)
+
+        With a point b as "ball", the second shape gives way to the ball about b of radius -t(b). For a mesh
+        or a cloud, "piece" says which triangle or point is meant.
+        """
         evidence.record("clearance", "body", *given(evidence, "ball", "piece"), *other_keys)
         number, center = self._number(evidence), evidence["body"].numbers(3)
         first, second = (solid.convex_part(evidence) for solid in self.pairs[number])

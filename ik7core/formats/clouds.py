@@ -35,8 +35,11 @@ def load_cloud(
 ) -> Cloud:
     """Read the points of a .ply, .pcd, .npy or .xyz file, each as a ball of `radius` metres.
 
-    Points that are not finite, where a camera saw nothing, are left out. The other arguments are those of
-    `load_mesh`.
+    A point x of the file lands at pose · (scale x). Points that are not finite, where a camera saw nothing,
+    are left out. The other arguments are those of `load_mesh`.
+
+    Raises:
+        InputError: The file cannot be read, or has no points.
     """
     data, ending = read_bytes(path, "point cloud", MAX_MESH_BYTES), Path(path).suffix.lower()
     read = {".ply": _ply, ".pcd": _pcd, ".npy": _npy}.get(ending, _lines)

@@ -42,6 +42,9 @@ def load_mesh(
 ) -> Mesh:
     """Read the triangles of an STL, OBJ, DAE or PLY file, as an obstacle or as a part that the arm carries.
 
+    A vertex x of the file lands at pose · (scale x), in the base frame unless `link` or `frame` names
+    another.
+
     Args:
         path: The file. A DAE file's own unit is applied.
         pose: Where the file's origin is, as a 4x4 transform, a `Pose` or a position, in metres.
@@ -49,6 +52,9 @@ def load_mesh(
         name: What messages and `ignore` call it.
         link: The link that carries it, in whose frame `pose` then is.
         frame: The link in whose frame `pose` is, for a mesh that stands still.
+
+    Raises:
+        InputError: The file cannot be read, or has too many triangles.
     """
     vertices, faces = read_triangles(path, MAX_TRIANGLES)
     return Mesh(placed(vertices, scale, pose, f"The mesh {path}"), faces, name=name, link=link, frame=frame)

@@ -194,9 +194,7 @@ class Loops:
         return tuple(range(*span) for span in pairwise(ends))
 
     def bridged(self, box: Box, bridges: Sequence[tuple[int, ...]]) -> Elements:
-        """The elements of all loops for a box of joint values. `bridges` has each loop's; see
-        `Loop.elements`.
-        """
+        """The `elements` of all loops, with each loop's `bridges` as `Loop.elements` takes them."""
         firsts = accumulate(map(len, bridges), initial=0)
         parts = map(Loop.elements, self.parts, repeat(box), bridges, firsts)
         return self.reuse[_joined](self.reuse[_elements](self.robot, box, None, (), self.reuse), *parts)

@@ -25,7 +25,7 @@ class Miss(Objective):
 
     robot: Robot
     target: Target
-    """As the user gave it. The problem's own has the `window` for its tolerance."""
+    """The target as the user gave it. The problem's own has the `window` for its tolerance."""
     lever: float
     """The length, in metres, that turns an angle into a distance."""
     window: Tolerance

@@ -45,12 +45,12 @@ class Radius(NamedTuple):
 class Problem:
     """Minimise the objective over the q within the limits that meet the target and clear the scene.
 
-    The target may be made of several. For an `AnyOf` the problem is the union of its `goals`.
-
         minimise    objective.cost(q)
         subject to  robot.lower ≤ q ≤ robot.upper
                     robot.forward(q) is within the target's tolerance
                     clearances.distances(robot, q) ≥ 0
+
+    The target may be made of several. For an `AnyOf` the problem is the union of its `goals`.
 
     Attributes:
         robot: The arm, with the limits that count.

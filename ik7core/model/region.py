@@ -29,7 +29,7 @@ class TargetRegion(Generic[T]):
 
     @classmethod
     def checked(cls, middle: Any, box: ArrayLike, roll: float) -> "TargetRegion[Any]":
-        """From what a user passed."""
+        """The region for the arguments of `Target.across`. Raises `InputError` for any that it refuses."""
         halves, angles = finite(box, "The box"), finite(roll, "The roll")
         if halves.shape not in ((), (3,)):
             raise InputError(f"The box needs 3 half-sizes, or 1 for all sides, not {halves.size} numbers.")

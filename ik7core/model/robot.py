@@ -183,7 +183,7 @@ class Robot:
 
     @cached_property
     def parents(self) -> Indices:
-        """For each k, the index into `moving_frames` of the frame that carries frames[k]. On a chain it is k."""
+        """For each k, the index into `moving_frames` of what carries frames[k]. On a chain it is k."""
         return np.arange(len(self.frames))
 
     @cached_property

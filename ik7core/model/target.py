@@ -256,7 +256,7 @@ class Pose(Target):
         return self.matrix[:3, :3]
 
     def rotation_error(self, pose: Array) -> float:
-        """The angle arccos((trace(R₀ᵀ R) - 1) / 2) in radians, from the target's rotation R₀ to a pose's R."""
+        """The angle arccos((trace(R₀ᵀ R) - 1) / 2) in radians from the target's R₀ to a pose's R."""
         chord = math.dist(pose[:3, :3].ravel().tolist(), self.matrix[:3, :3].ravel().tolist())
         if chord < 2:
             return 2 * math.asin(chord / math.sqrt(8))

@@ -82,7 +82,7 @@ def rotation_from_quaternion(wxyz: ArrayLike) -> Array:
 
 
 def quaternion_products(rotation: Array) -> tuple[tuple[float, ...], ...]:
-    """The rows of 4 r rᵀ for a rotation's unit quaternion r = (w, x, y, z). They are affine in its entries."""
+    """The rows of 4 r rᵀ for a rotation's unit quaternion r = (w, x, y, z), affine in its entries."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation[:3, :3].tolist()
     return (
         (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),

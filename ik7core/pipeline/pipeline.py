@@ -49,7 +49,7 @@ class Pipeline(Parts):
         weights: JointValues | None = None,
         **options: Unpack[Options],
     ) -> Solution:
-        """The joint values that come closest, by these parts. The arguments are those of `ik7core.nearest`."""
+        """The joint values that come closest, by these parts, for the arguments of `ik7core.nearest`."""
         return _solved(self, robot, target, preferred, weights, {"nearest": True, **options})
 
 

@@ -146,7 +146,8 @@ def read_limits(path: str | PathLike[str], robot: Robot) -> dict[str, tuple[floa
     """The limits that MoveIt's joint_limits.yaml gives to a robot's joints, for `Robot.with_limits`.
 
     Returns:
-        By joint, its lower and its upper limit in radians or metres.
+        By joint, its lower and its upper limit in radians or metres. One that the file leaves out is
+            infinite.
     """
     if not (isinstance(path, str | PathLike) and isinstance(robot, Robot)):
         raise InputError("`read_limits` takes the path of a file, and then a Robot.")

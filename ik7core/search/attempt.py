@@ -26,9 +26,9 @@ class Attempt:
 
     def __init__(self, node: Node, relaxed: Relaxed, record: Record, thorough: bool) -> None:
         self.node = node
-        """With the best bound so far."""
+        """The node, with the best bound that is proven for it so far."""
         self.values, self._blurs = node.region.box.middle, cast("Array | None", None)
-        """As `Relaxed.estimate`, once the backend has given moments."""
+        """Each joint's likely value from `Relaxed.estimate`, once the backend has given moments."""
         self._relaxed, self._incumbent, self._record = relaxed, record.incumbent, record
         self._result: SDPResult | None = None
         self.thorough = thorough
@@ -49,11 +49,12 @@ class Attempt:
 
     @property
     def blurs(self) -> Array:
+        """For each joint, about half the variance of its value under the moments; 1 without any."""
         return np.ones(len(self.values)) if self._blurs is None else self._blurs
 
     @property
     def blur(self) -> float:
-        """How far the moments are from those of a single point."""
+        """The largest of the `blurs`. It is 0 where the moments are those of a single configuration."""
         return float(self.blurs.max())
 
     @property
@@ -69,7 +70,7 @@ class Attempt:
         return not ((solved or self.gave_up) and abs(self._value - self._bound) < lack / 2)
 
     def mean_pose(self, joints: int) -> Array | None:
-        """As `Relaxed.mean_pose`."""
+        """The mean 4x4 pose of moving frame number `joints` under the last moments, if they hold it."""
         return None if self._moments is None else self._relaxed.mean_pose(self._moments, joints)
 
     def evidence(self) -> Mapping[str, Any]:
@@ -151,7 +152,11 @@ class Attempt:
         record.charge("bound")
 
     def _robust(self, bound: Bound) -> float:
-        """Without a solution the answer may be `infeasible`, which must hold for the larger radius."""
+        """The bound for the larger radius that `infeasible` must hold for; see `Problem.radius`.
+
+        Unless the relaxation states it, the loss |v| · equality_errors + Σ trace(X_k) block_errors[k] is
+        scaled by the ratio of the two radii, and taken off.
+        """
         if bound.robust is not None:
             return min(bound.value, bound.robust)
         sdp, problem = self._relaxed.sdp, self._record.problem

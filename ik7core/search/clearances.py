@@ -15,7 +15,10 @@ from ik7core.search.kernels.clearances import Obstacles
 
 
 def is_clear(problem: Problem, q: Array, rounding: float, room: float) -> bool:
-    """Whether q keeps every clearance to within `room` metres, if lengths are off by the share `rounding`."""
+    """Whether q keeps every clearance to within `room` metres, whatever rounding did to the distances.
+
+    Each row must have distance - rounding · size ≥ -room, with its size from `Clearances.sizes`.
+    """
     if problem.scene is NO_OBSTACLES or not (clearances := problem.clearances):
         return True
     distances = clearances.distances(problem.robot, q, doubt := 1e-9 + rounding * clearances.largest_size)
@@ -35,7 +38,10 @@ def obstacles_of(clearances: Clearances) -> Obstacles:
 
 
 class Row(NamedTuple):
-    """A point on a moving frame that keeps a margin from a solid that stands still, or from another point."""
+    """A point on a moving frame that stays `margin` metres from a fixed solid, or from another point.
+
+    `center` is in the moving frame `joints`. Without a `solid`, the other is `point` in the frame `anchor`.
+    """
 
     joints: int
     center: Sequence[float]
@@ -46,7 +52,10 @@ class Row(NamedTuple):
 
 
 def row_of(clearances: Clearances, row: int, ball: Ball, more: float = 0.0, whole: bool = False) -> Row:
-    """A stand-in, with `more` margin. Where the obstacle is a primitive, it may be taken `whole`."""
+    """The local solver's row for `Clearances.stand_in`, with its margin grown by `more` metres.
+
+    If `whole`, an obstacle that is a fixed primitive is taken as it is, and not as a ball inside it.
+    """
     center, radius, point, normal, depth, _ = clearances.stand_in(row, ball)
     joints, solid = int(clearances.joints[row]), clearances.solid(row) if whole or normal.any() else None
     margin = radius + more + depth * (solid is None)
@@ -54,7 +63,7 @@ def row_of(clearances: Clearances, row: int, ball: Ball, more: float = 0.0, whol
 
 
 def as_obstacles(rows: Sequence[Row]) -> Obstacles:
-    """Each row has its own two bodies and its own solid, of which it uses two."""
+    """The rows in the arrays of the compiled solver. Row k gets the bodies 2k and 2k + 1, and solid k."""
     count, table = len(rows), np.zeros((len(rows), solids.WIDTH))
     pairs = np.arange(2 * count).reshape(-1, 2)
     for number, row in enumerate(rows):

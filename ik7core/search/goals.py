@@ -22,7 +22,11 @@ def best_of(
     known: Array | None,
     quick_proofs: Sequence[Callable[[Record], list[Leaf]]],
 ) -> Outcome:
-    """As `search`, for a problem that has `goals`. The parts see only one goal at a time."""
+    """Decide an `AnyOf`: the cheapest solution of any goal, with a bound that holds for all of them.
+
+    Each goal first gets the `quick_proofs`, and those that are left open share one tree search. `known` is a
+    solution to start from. The parts see only one goal at a time.
+    """
     records, best = [Record(goal, settings, plan) for goal in problem.goals], math.inf
     proofs: list[list[Leaf]] = []
     for record in records:
@@ -41,7 +45,7 @@ def best_of(
 
 
 def _outcome(problem: Problem, records: list[Record], proofs: list[list[Leaf]]) -> Outcome:
-    """That of the goal with the cheapest solution, under the bounds of all the others."""
+    """The outcome of the goal with the cheapest solution. Its lower bound is the least of all goals'."""
     goal = min(range(len(records)), key=lambda number: records[number].incumbent.cost)
     taken, others, notes = records[goal], math.inf, list(records[goal].plan.notes)
     for record, leaves in zip(records, proofs, strict=True):

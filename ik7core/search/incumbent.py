@@ -21,7 +21,10 @@ _WORTH_TAKING = _TIED = 1e-13
 
 
 class Incumbent:
-    """It accepts joint values only once forward kinematics has checked them against the problem."""
+    """The best solution that a search has found so far.
+
+    It accepts joint values only once forward kinematics has checked them against the problem.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.q: Array | None = None
@@ -60,10 +63,11 @@ class Incumbent:
         return self._take_best(*self.solver.solve(starts), _WORTH_TAKING)
 
     def polish_nearly(self, starts: Array, worth_taking: float) -> bool:
-        """As `polish`, but content with an error above rounding level, though well within 1e-9.
+        """Run local solves that stop at an error above rounding level, though well within 1e-9.
 
         The last digits of a singular target can break a family of solutions into a few exact ones and many
         that miss by about as little. No relaxation tells them apart, and the cheapest is a valid answer.
+        Returns whether one lowered the cost by more than `worth_taking`.
         """
         for share in (1e-4, 1e-2, 0.5):
             good_enough = share * POSE_TOLERANCE / max(1.0, self.solver.chain.length)
@@ -96,7 +100,7 @@ class Incumbent:
         return False
 
     def _comes_first(self, q: Array) -> bool:
-        """Of equally good solutions, the larger in the first joint that differs, however they were found."""
+        """Whether q wins a tie: it does if it is the larger in the first joint that differs."""
         # Equal misses come in whole families, of which `nearest` has chosen the one to start from.
         if self.q is None or self.nearly or self._problem.objective.slack_weights:
             return False
@@ -104,7 +108,11 @@ class Incumbent:
         return next((new > old for new, old in pairs if abs(new - old) > 1e-4), False)
 
     def accept(self, q: Array) -> bool:
-        """Take joint values within the limits as they are, if they are a solution and cost no more."""
+        """Take joint values within the limits as they are, if they are a solution and cost no more.
+
+        A solution is outside each target's tolerance by at most 1e-9 m and 1e-9 rad, rounding included, and
+        breaks no clearance by more than its errors leave of 1e-9 m. Returns whether q was taken.
+        """
         problem, errors, shift, turn = self._problem, (0.0, 0.0), 0.0, 0.0
         for chain, target in problem.chains:
             pose = tip_pose(problem, q, chain)

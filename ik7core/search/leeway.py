@@ -17,7 +17,11 @@ _EDGE_GAPS = 1e-3, 1e-2
 
 
 def with_leeway(exact: Outcome, settings: Settings, plan: Plan) -> Outcome:
-    """An optimum as it is or, if it needs one, with a proof that allows for its miss."""
+    """An optimum as it is or, if it misses by more than rounding, with a proof that allows for that.
+
+    The second search has `Problem.leeway` = 2 · excess, so its bound also covers joint values that miss by as
+    much. Where that closes only with a wider gap, the exact bound is kept and a note states the other.
+    """
     problem, q = exact.problem, exact.q
     if q is None or exact.cost is None or exact.excess <= INFEASIBLE_RADIUS:
         return exact

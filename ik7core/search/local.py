@@ -39,7 +39,7 @@ class LocalSolver:
     """A problem in the arrays that the compiled solver takes, which must be ones that can be written."""
 
     def __init__(self, problem: Problem, lever: float | None = None) -> None:
-        """With a lever, it minimises the miss in place of the problem's objective."""
+        """If a `lever` is given, the solver minimises the miss in place of the problem's objective."""
         self._box, objective, reuse = problem.box, problem.objective, problem.reuse
         lever = objective.lever if isinstance(objective, Miss) else lever
         exact = _FEW_BITS if isinstance(objective, AnySolution) else ROUNDING_LEVEL
@@ -82,9 +82,10 @@ class LocalSolver:
         return self._polished(chain, self._target, rows, len(rows), False)
 
     def first(self, starts: Array, targets: Array | None = None) -> tuple[Array, Array, Array]:
-        """As `solve`, but with one row for each goal: from the first of the starts that leads to it.
+        """For each goal, the joint values, the cost and the error from the first start that leads to it.
 
-        `targets` are 4x4 poses, one for each link of each goal. By default they are the problem's own.
+        The cost is infinite where no start does. `targets` are 4x4 poses in the base frame, one for each link
+        of each goal. By default they are the problem's own.
         """
         targets = self._target if targets is None else targets
         return self._polished(self.chain, targets, starts, len(targets) // len(self._target), True)
@@ -123,7 +124,7 @@ def tip_pose(problem: Problem, q: Array, chain: Robot | None = None) -> Array:
 
 
 def tip_poses(problem: Problem, rows: Array) -> Array:
-    """As `tip_pose`, for each row of joint values."""
+    """The first three rows of the tip's pose for each row of joint values, in an array (rows, 3, 4)."""
     arm = problem.reuse[arm_of](problem.robot)
     poses = np.zeros((len(rows), len(arm.frames) + 1, 3, 4))
     place_each(arm, rows, poses)
@@ -155,7 +156,10 @@ def _unit_starts(joint_count: int) -> Array:
 def _chain(
     robot: Robot, bounded: bool, turn_matters: bool, good_enough: float, *ends: tuple[Robot, Form]
 ) -> Chain:
-    """All but the targets' own numbers: `give` is still along their `error_axes`."""
+    """The robot and the forms of its targets as the compiled solver takes them.
+
+    The targets' own poses are no part of it, so `give` is still along their `error_axes`.
+    """
     length = max(chain.size - math.hypot(*chain.frames[0, :3, 3]) for chain, _ in ends) / 2
     length = length if length > 1e-9 * (1 + robot.size) else 1.0
     arm, n, axes = arm_of(robot), robot.joint_count, len(robot.axes.joints)

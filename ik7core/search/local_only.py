@@ -27,7 +27,7 @@ def nearby_solution(problem: Problem) -> Array | None:
 
 
 def not_met_alone(problem: Problem) -> list[str]:
-    """Those of several links for whose target no local solve finds joint values, even without the others."""
+    """The links whose target no local solve can meet, even without the targets of the other links."""
     alone = replace(problem, objective=AnySolution(problem.objective.preferred))
     targets = ((chain.tip, Targets({chain.tip: target})) for chain, target in problem.chains)  # type: ignore[dict-item]
     return [str(link) for link, own in targets if not Incumbent(replace(alone, target=own)).take_first()]

@@ -54,7 +54,10 @@ def closest_found(outcome: Outcome, lever: float = DEFAULT_LEVER, starts: int = 
 
 
 def miss_problem(problem: Problem, lever: float, start: Array, window: float) -> Problem:
-    """The problem of the least miss, within a tolerance that holds each miss of up to `window` metres."""
+    """The problem of the least miss, within a tolerance that holds each miss of up to `window` metres.
+
+    Such a miss has distance ≤ window and angle ≤ 2 asin(window / (2 lever)). The search starts at `start`.
+    """
     robot, target = problem.robot, problem.target
     angle = 2 * math.asin(min(1.0, window / (2 * lever))) if target.held_axes else 0.0
     windowed = target.within(window, angle)

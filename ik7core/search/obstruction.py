@@ -55,7 +55,7 @@ def with_obstruction(outcome: Outcome, settings: Settings, plan: Plan) -> Outcom
 
 
 def _standing(problem: Problem, rows: list[int]) -> list[int]:
-    """Those of some rows in which one shape stands on the other."""
+    """Those of some rows in which one shape stands on the other, but might be moved off it."""
     robot, shapes = problem.unnarrowed or problem.robot, problem.clearances
     return [row for row in rows if shapes.shapes and footing(robot, shapes, row) is Footing.CAN_LEAVE]
 

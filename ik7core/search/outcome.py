@@ -109,7 +109,7 @@ class Obstruction(NamedTuple):
     obstacles: tuple[str, ...]
     """The obstacles, and the pairs of links, that the proof uses. Others may be in the way too."""
     reachable_without_scene: bool | None
-    """None if that was not decided in time."""
+    """Whether the target can be met without the scene. None if that was not decided in time."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,6 +31,10 @@ def forced_overlap(record: Record) -> list[Leaf]:
 
 
 def _of_bodies(problem: Problem, chain: Robot, target: Target) -> dict[str, Any]:
+    """The row of a body that overlaps its obstacle at every solution, as evidence; or nothing.
+
+    That is one with distance + play < -`_doubt`, where it is placed and given its play by `_held`.
+    """
     clearances = problem.clearances
     places, play = _held(chain, target, *clearances.bodies.arrays[:2])
     rooms = clearances.distances_from(places) + play[clearances.pairs[:, 0]]
@@ -39,7 +43,10 @@ def _of_bodies(problem: Problem, chain: Robot, target: Target) -> dict[str, Any]
 
 
 def _of_true_shapes(problem: Problem, chain: Robot, target: Target) -> dict[str, Any]:
-    """Only a true overlap counts. A target that holds a pair within the skin has solutions."""
+    """The evidence of a ball inside the last link that overlaps an obstacle at every solution; or nothing.
+
+    Only a true overlap counts. A target that holds a pair within the skin has solutions.
+    """
     shapes, last = cast("TrueShapes", problem.clearances), chain.passes[-1]
     frames = np.array([np.eye(4)] * len(problem.robot.passes))
     frames[last] = target.matrix @ _tip_to_link(chain, target)
@@ -65,7 +72,15 @@ def _tip_to_link(chain: Robot, target: Target) -> Array:
 
 
 def _held(chain: Robot, target: Target, joints: Indices, centers: Array) -> tuple[Array, Array]:
-    """Where the base or the target holds some points of moving frames, and how far from there they can be."""
+    """Where the base or the target holds some points of moving frames, and their *play*, in metres.
+
+    The play bounds how far a point can be from that place in the base frame. It is 0 on the base and infinite
+    between it and the last link. A point c of the last link, in the target's frame, has
+
+        play = tolerance.distance + 2 sin(tolerance.angle / 2) |c| + 2 r
+
+    where r is its distance from the axis or the point about which the target lets the tip turn freely.
+    """
     tip_to_link = _tip_to_link(chain, target)
     in_target = centers @ tip_to_link[:3, :3].T + tip_to_link[:3, 3]
     on_tip = joints == chain.passes[-1]

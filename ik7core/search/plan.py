@@ -43,7 +43,7 @@ class Plan:
         return {"reducer": reducer, "relaxation": self.relaxation.name, "backend": self.backend.name}
 
     def time_limit(self, settings: Settings) -> float:
-        """In seconds."""
+        """The seconds that a search may take: those of the settings, or else the relaxation's default."""
         return settings.time_limit or self.relaxation.default_time_limit
 
     def run_backend(self, sdp: SDP, goal: Goal) -> SDPResult:

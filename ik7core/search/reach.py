@@ -10,7 +10,14 @@ from ik7core.search.record import Record
 
 
 def out_of_reach(record: Record) -> list[Leaf]:
-    """The proof that a target is too far away, if one is."""
+    """The proof that a target is too far away, if one is.
+
+    With the polygon of `shortest_path` and the target's pose T, no joint values reach it if
+
+        |T last - first| > length + tolerance.distance + 2 sin(tolerance.angle / 2) last_length
+
+    by more than rounding and the radius of the claim can explain.
+    """
     problem = record.problem
     for loop, (chain, target) in enumerate(problem.chains):
         form = target.form

@@ -59,7 +59,10 @@ class Record:
 
     @property
     def enough(self) -> float:
-        """The bound that closes a node."""
+        """The bound that closes a node: the best cost so far less nearly the gap.
+
+        Without a solution it is the `ceiling`, which proves that the node holds none.
+        """
         cost = self.incumbent.cost if self.incumbent.cost < self.rival else self.rival
         return self.ceiling if cost == math.inf else cost - _GAP_USED * self.settings.gap
 

@@ -14,21 +14,26 @@ from ik7core.search.clearances import Row, as_obstacles, row_of
 from ik7core.search.kernels.clearances import Obstacles
 
 _AIM = 0.3
-"""The share of the skin that the balls keep. The shapes may come nearer by as much, and be free all the same.
-The rest is left for the proof, whose balls fall short of the shapes too."""
+"""The share of the skin that a local solve keeps between the balls. The shapes themselves may be nearer by
+as much and still be free. The rest is left for the proof, whose balls fall short of the shapes too."""
 _LEAST_AIM = 1e-8
 _OVERLAP = 9e-10
 _GOOD_ENOUGH = 0.1, 0.5
-"""The share of the best cut with which a ball that the proof has already is taken: overlaps, and contacts."""
+"""A ball that the proof already has is used again if it overlaps by this share of what the best ball
+would. The first share is for shapes that overlap, and the second for shapes in contact."""
 _MOST_AT_ONCE, _MOST_KEPT = 2, 48
 _FROM_THE_START, _ROUNDS, _ROUNDS_IN_ALL = 2, 16, 24
 
 Polish = Callable[[Obstacles, Array], Array]
-"""From obstacles and starts to a row for each start, with the variables, the cost and the error."""
+"""A local solve. It takes obstacles and starts, and gives a row for each start: variables, cost, error."""
 
 
 class StandIns:
-    """Those of one local solver."""
+    """The pairs of balls that one local solver avoids, in place of shapes that it cannot differentiate.
+
+    Each ball lies inside its shape, so keeping two apart rules out no joint values at which the shapes keep
+    the skin.
+    """
 
     def __init__(self, robot: Robot, shapes: TrueShapes) -> None:
         self._robot, self._shapes, self._aim = robot, shapes, max(_AIM * shapes.skin, _LEAST_AIM)
@@ -77,7 +82,10 @@ class StandIns:
         return end
 
     def for_proof(self, q: Array, within: float, most: int) -> list[tuple[int, Ball]]:
-        """The balls that best cut off q: of pairs that overlap or, if `within` is positive, are in contact.
+        """Up to `most` rows, each with the `Ball` whose constraint best cuts q off from an SDP.
+
+        They are of pairs that overlap at q or, if `within` is positive, are within so many metres of the
+        skin.
 
         A pair that has never been in the way is left alone. It may be within the skin at every solution, as a
         part is that the target sets down on a table, and then a bound would be about no solutions at all.
@@ -101,5 +109,6 @@ class StandIns:
         return found
 
     def _worst(self, frames: Array, rows: Array, skin: float, most: int) -> list[tuple[float, Ball, int]]:
+        """Of the marked rows, the `most` whose balls overlap most, each as (overlap in m², ball, row)."""
         rated = [(*self._shapes.best_ball(frames, row, skin), row) for row in np.flatnonzero(rows).tolist()]
         return [own for own in sorted(rated, reverse=True)[:most] if own[0] > 0]

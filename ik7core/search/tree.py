@@ -25,9 +25,10 @@ def branch_and_bound(record: Record) -> list[Leaf]:
 
 
 def side_by_side(records: Sequence[Record], best: float = math.inf) -> list[list[Leaf]]:
-    """As `branch_and_bound`, for the goals of one choice. The `best` cost of any is the one to beat.
+    """Branch and bound for the goals of one choice at once. Returns the leaves of each.
 
-    There is a root for each goal, and the node with the lowest bound of all is next.
+    There is a root for each goal, and the node with the lowest bound of all is next. The `best` cost of any
+    goal is the one to beat for all.
     """
     roots = [BestFirst(Node(Region(own.problem.box, own.problem.box.middle), own.floor)) for own in records]
     trees, expansions, record = roots.copy(), list(map(Expansion, records)), records[0]

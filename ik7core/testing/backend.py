@@ -72,6 +72,7 @@ class BackendSuite(PartSuite):
     @_either_way
     @pytest.mark.parametrize("seed", range(3))
     def test_proves_the_optimum(self, subject: SDPBackend, seed: int, posed_as: Posing) -> None:
+        """rhs · v - |residual| · magnitudes is within `tolerance` of an optimum that is known."""
         self._assert_solves(subject, Planted.random(seed), posed_as)
 
     @_either_way

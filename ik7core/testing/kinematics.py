@@ -40,12 +40,15 @@ class KinematicsSuite(PartSuite):
     example: ClassVar[Path]
     """A file of an arm with at least two joints."""
     base: ClassVar[str | None] = None
+    """The link at which the example's chain starts. None leaves the choice to the reader."""
     tip: ClassVar[str | None] = None
+    """The link at which it ends. None leaves the choice to the reader."""
     known_poses: ClassVar[Sequence[tuple[ArrayLike, ArrayLike]]] = ()
     """Pairs of joint values and the 4x4 pose that they reach, from a source other than the reader."""
 
     @pytest.fixture
     def robot(self, subject: Kinematics) -> Robot:
+        """A fixture: the chain that the reader loads from `example`, with no joint locked."""
         return subject.load(Path(self.example), self.base, self.tip, {})
 
     def test_claims_the_ending_of_its_files(self, subject: Kinematics) -> None:

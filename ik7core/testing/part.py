@@ -14,6 +14,7 @@ class PartSuite:
     """The checks that the four suites share. Those that run the part are skipped where it is unavailable."""
 
     interface: ClassVar[type[Part]]
+    """The abstract class that the part must implement. Each suite sets it."""
 
     part: ClassVar[type[Part]]
     """The class under test."""
@@ -22,6 +23,7 @@ class PartSuite:
 
     @pytest.fixture
     def subject(self) -> Any:
+        """A fixture: the part, made with its `options`. The test is skipped if it is unavailable."""
         part = self.part(**self.options)
         if reason := part.unavailable():
             pytest.skip(reason)

@@ -22,6 +22,7 @@ class ReducerSuite(PartSuite):
     robots: ClassVar[Sequence[str]] = ("iiwa",)
     """Catalogue names or files. Exact engines may take minutes on an arm without special geometry."""
     seconds: ClassVar[float] = 300.0
+    """The time that the reducer gets for each robot."""
 
     def test_keeps_every_solution(self, subject: IdealReducer) -> None:
         for robot in map(load_robot, self.robots):

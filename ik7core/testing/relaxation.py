@@ -78,6 +78,7 @@ class RelaxationSuite(PartSuite):
 
     @pytest.mark.parametrize("task", TASKS)
     def test_cuts_off_no_solution(self, subject: Relaxation, task: str) -> None:
+        """The moments y of a solution q satisfy each level's SDP, and have cost · y ≤ cost(q)."""
         for name in self.robots if task == "pose" else self.robots[:1]:
             problem, q = sample(name, task)
             hierarchy, whole = self._hierarchy(subject, problem), problem.box

@@ -52,7 +52,7 @@ class Choice:
         self._proofs = [item["proof"] for item in items]
 
     def parts(self, top: Field) -> list[tuple[Claim, Field]]:
-        """As `Claim.parts`."""
+        """The claim about each goal with its proof. Together they are the claim about the choice."""
         return list(zip(self._claims, self._proofs, strict=True))
 
     def in_words(self) -> str:

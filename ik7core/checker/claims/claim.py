@@ -18,7 +18,7 @@ class Claim(ABC):
     further_keys: ClassVar[tuple[str, ...]] = ()
     """What the certificate has beside the keys that all have."""
     leaf_keys: ClassVar[tuple[str, ...]] = ()
-    """Likewise, for each leaf."""
+    """What each leaf has beside the keys that all leaves have."""
     null_keys: ClassVar[tuple[str, ...]] = ("q", "cost", "lower_bound", "miss", "miss_lower_bound")
     """Keys that all certificates have, but that must be null here: a value could pass for checked."""
 

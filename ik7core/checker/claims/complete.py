@@ -23,6 +23,8 @@ LEAST_SEPARATION = 1e-5
 
 
 class Complete(Claim):
+    """Every exact solution is within `distance` of a listed one in each joint, but for whole turns."""
+
     status = "complete"
     further_keys = ("solutions", "distance")
     leaf_keys = ("near",)

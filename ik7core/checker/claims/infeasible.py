@@ -10,6 +10,8 @@ from ik7core.checker.wording import clear, within
 
 
 class Infeasible(Claim):
+    """Each leaf's lower bound is above the largest cost in its box, so that the box holds no solution."""
+
     status = "infeasible"
 
     def _answer_in_words(self) -> str:

@@ -34,7 +34,11 @@ class Nearest(Optimal):
         )
 
     def _check_gap(self, cost: arb) -> None:
-        """Also that the leaves' bound on miss², which holds within the window, holds everywhere."""
+        """Require also that the bound b on the miss holds everywhere, and is within 1e-6 m of q's miss.
+
+        The leaves prove miss² ≥ lower_bound ≥ b² only within the window. Outside it the miss is at least b
+        too, if b ≤ the window's radius and b ≤ 2 lever sin(its angle / 2).
+        """
         super()._check_gap(cost)
         problem, miss, bound = self.problem, root(cost), arb(self.miss_lower_bound)
         require(abs(miss - self.miss) <= ACCURACY, f"q misses by {float(miss)!r} m, not {self.miss!r}.")

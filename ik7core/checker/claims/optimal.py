@@ -15,6 +15,8 @@ from ik7core.checker.wording import clear, values, within
 
 
 class Optimal(Claim):
+    """q is a solution, no exact solution costs less than `lower_bound`, and cost - gap ≤ lower_bound."""
+
     status = "optimal"
     null_keys: ClassVar[tuple[str, ...]] = ("miss", "miss_lower_bound")
 
@@ -44,7 +46,7 @@ class Optimal(Claim):
         return notes
 
     def _check_gap(self, cost: arb) -> None:
-        """`cost` is the exact one of q."""
+        """Require that neither q's exact `cost` nor the stated one is more than the gap above the bound."""
         near = cost.max(arb(self.cost)) - self.gap <= self.lower_bound
         require(near, "The lower bound is further below the cost than the gap.")
 

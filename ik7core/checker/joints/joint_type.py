@@ -20,7 +20,7 @@ class JointType(ABC):
     periodic: ClassVar[bool]
     """Whether q and q + 2π give the same pose."""
     slide: ClassVar[int]
-    """How many metres the joint's origin moves for one unit of q."""
+    """How many metres the joint's origin moves for one unit of q: 0 or 1."""
 
     @abstractmethod
     def follows(self, multiplier: float) -> bool:

@@ -23,7 +23,16 @@ _NOISE = 3e-14
 
 
 def clearance_factor(loop: Loop, field: Field, over: Sequence[Mode]) -> Polynomial:
-    """The factor of a block whose z has the modes `over`. It is nowhere below the clearance."""
+    """A polynomial that is not negative at any solution, for the clearance that a block's factor names.
+
+    Let p be the body's center in the other shape's frame, in metres. The polynomial is nowhere below
+
+        |p - c|² - (radius - distance(c))²     for a ball about a point c of the shape, or
+        normal · (p - point) - radius          for a plane,
+
+    with allowances for the overlap that an answer may have and for the claim's radius. `over` are the modes
+    of the block that it will multiply, which limit how large it may be.
+    """
     side, ball = field["side"], given(field, "ball")
     _, joints, center, full_radius, shape, anchor = loop.problem.scene.named_by(field, "side", *ball)
     radius = arb(full_radius) - loop.problem.scene.overlap
@@ -46,6 +55,7 @@ def clearance_factor(loop: Loop, field: Field, over: Sequence[Mode]) -> Polynomi
 
 
 def lifted_point(point: Sequence[float]) -> list[arb]:
+    """The five numbers (p, 1, |p|²) of a point p, on which a rigid motion acts linearly."""
     return [*map(arb, point), arb(1), total(arb(x) * x for x in point)]
 
 

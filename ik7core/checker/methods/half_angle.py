@@ -25,6 +25,13 @@ _MAX_FACTORS = 8
 
 
 def half_angle_bound(session: Session, box: Box, evidence: Field) -> arb:
+    """A lower bound on the cost of every solution in a leaf's box.
+
+        rest = objective + Σ cuts - Σ (factors · zᵀ X z)
+
+    Each block has a positive definite X, a vector z of monomials, and factors that are not negative at a
+    solution. No cut is positive there. So cost ≥ rest ≥ `Polynomial.floor` of the rest.
+    """
     scaling = ("scales", "slack") if "scales" in evidence.value else ()
     sinusoids, cuts, blocks = evidence.record("sinusoids", "cuts", "blocks", "method", "centres", *scaling)[
         :3

@@ -25,13 +25,17 @@ _ANGLE = 3
 
 
 def held_bound(session: Session, box: Box, evidence: Field) -> arb:
-    """For one target, and for all joint values within the limits."""
+    """The bound +inf, once the steps show an overlap at the target for all joint values."""
     check_overlaps(session, session.problem, [(0.0, 0.0)] * 4, evidence.record("method", "steps")[1])
     return arb.pos_inf()
 
 
 def check_overlaps(session: Session, problem: Problem, cell: Box, steps: Field, carrying: int = 0) -> None:
-    """If so many first joints are `carrying` the base, the cell is their limits. Else it moves the target."""
+    """Require that the `steps` halve the ranges into parts, in each of which one ball overlaps an obstacle.
+
+    A step is the number of a variable to halve, or the ball for the part that is next. If so many first
+    joints are `carrying` the base, the cell is their limits. Otherwise it shifts and rolls the target.
+    """
     require(bool(problem.scene.clearances), f"{steps.place} has nothing that could overlap.")
     limits = zip(problem.limits, problem.joints, strict=True)
     ranges = [
@@ -52,7 +56,12 @@ def check_overlaps(session: Session, problem: Problem, cell: Box, steps: Field, 
 
 
 def _check_ball(problem: Problem, cell: Box, ranges: Box, step: Field, carrying: int) -> None:
-    """Its center is followed along the chain at the ranges' middles, with how far each axis can move it."""
+    """Require distance(center) + play + 1e-9 m < radius, for the step's ball at each corner of the cell.
+
+    The center is followed along the chain with each variable at the middle of its range. The play bounds how
+    far it can be from there. A turn of up to h adds min(h, 2) times its distance from that axis, and a slide
+    of up to h adds h. The tolerance and the claim's radius add theirs.
+    """
     _, joints, center, radius, shape, anchor = problem.scene.named_by(step)
     require(anchor == 0 and joints >= carrying, f"The pair of {step.place} is not held by its cell.")
     middles, point, play = [(low + high) / 2 for low, high in ranges], list(map(arb, center)), arb(0)

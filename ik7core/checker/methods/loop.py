@@ -105,7 +105,7 @@ class Loop:
 
     @property
     def slack(self) -> Slack | None:
-        """That of a problem with one target."""
+        """The slack of a problem with one target. None if it has none, or has several targets."""
         return None if self.problem.loop_keys else self.slacks.get(self.problem.joint_count)
 
     def _along(self, frames: Iterable[int]) -> list[Piece]:

@@ -10,9 +10,14 @@ from ik7core.checker.verdict import require
 
 
 def overlap_bound(session: Session, box: Box, evidence: Field) -> arb:
-    """A body on the base stands still. One on the last link stays within `play` of where the target puts it.
+    """The bound +inf, once a body that the base or the target holds is shown to overlap an obstacle.
 
-    If it overlaps its obstacle by more than that, there is no solution.
+    A body on the base stands still. One on the last link stays within `play` of where the target puts it:
+
+        play = tolerance.distance + 2 sin(tolerance.angle / 2) |c| + 2 r
+
+    Here c is its center in the target's frame, and r the distance of that from the axis or the point about
+    which the tip may turn freely. There is no solution if distance(center) + play + overlap < radius.
     """
     problem, keys = session.problem.chains[session.problem.loop_of(evidence)], session.problem.loop_keys
     _, joints, center, radius, shape, anchor = problem.scene.named_by(evidence, "method", *keys)

@@ -13,10 +13,13 @@ from ik7core.checker.verdict import require
 
 
 def reach_bound(session: Session, box: Box, evidence: Field) -> arb:
-    """Take one point on each axis. A turn moves no point from its neighbours, and a slide only so far.
+    """The bound +inf, once the triangle inequality shows that the target is beyond the arm's reach.
 
-    The base fixes the first point and the target the last. If they are further apart than the steps from
-    point to point add up to, the box holds no solution.
+    The evidence gives a point p[k] on each axis, by its height along it. A turn moves no point from its
+    neighbours, and a slide only by half its range. The base fixes the first point and the target the last. So
+    the box holds no solution if
+
+        |p[last] - p[first]| > Σ |p[k+1] - p[k]| + Σ half-ranges of slides + what tolerance and radius allow
     """
     problem = session.problem.chains[session.problem.loop_of(evidence)]
     frames, path = problem.frames + problem.free_frames, arb(0)

@@ -32,7 +32,7 @@ class Slack:
 
     @classmethod
     def read(cls, problem: Problem, field: Field, number: int) -> "Slack | None":
-        """None where the tip must be exactly on the target."""
+        """The slack that some evidence states, as element `number`. None if nothing is left free."""
         sine, length = (
             (0.0, 0.0) if field.value is None else (f.number() for f in field.record("sine", "length"))
         )

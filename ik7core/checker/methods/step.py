@@ -21,6 +21,11 @@ Ranges = list[tuple[arb, arb]]
 
 
 def step_bound(session: Session, box: Box, evidence: Field) -> arb:
+    """The evidence's bound, once its cells show that no solution in the box has less travel.
+
+    A list of boxes of z holds every solution that might. It starts as `_cheap_box`. Each cell is taken out of
+    it, what the cell's rows leave is put back, and at the end the list must be empty.
+    """
     problem, n = session.problem, len(box)
     _, bound, basis, pressures, cells, rows = evidence.record(
         "method", "bound", "basis", "pressures", "cells", "rows"

@@ -38,11 +38,14 @@ class Expansion(NamedTuple):
     position_error: arb
     """How far functions 0 to 2, as a vector, can be from their forms at a cheaper solution."""
     rotation_error: arb
-    """Likewise for functions 3 to 5. The last two are their forms exactly."""
+    """The same bound for functions 3 to 5, in radians. Functions 6 and 7 equal their forms exactly."""
 
 
 def expand(step: Step, middles: list[arb], halves: list[arb]) -> Expansion:
-    """For the cell of the joint values preferred + basis (middles + halves t), with t from -1 to 1."""
+    """The eight functions as quadratic forms in (t, 1), with bounds on what those leave out.
+
+    They are for the cell of the joint values preferred + basis (middles + halves t), with t from -1 to 1.
+    """
     problem, n = step.problem, len(middles)
     offsets = (arb_mat(step.basis) * arb_mat([middles]).transpose()).entries()
     q = [offset + preferred for offset, preferred in zip(offsets, problem.objective.preferred, strict=True)]

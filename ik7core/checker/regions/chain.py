@@ -32,13 +32,17 @@ class Stance(NamedTuple):
     """As 4x4 arrays: the start, each axis's frame once it has moved, and the end."""
     directions: Array
     points: Array
-    """With `directions`, the line of each axis."""
+    """A point on each axis. With `directions` it gives the axis's line in the base frame."""
     size: Array
     """1 plus the lengths of all links and slides, in metres."""
 
 
 class Chain:
-    """At a solution its end is on the problem's target. The coordinates `shifted` move that target."""
+    """A serial chain whose end is on the problem's target exactly at a solution.
+
+    Its variables are the joints, then the region's coordinates that are `shifted`, and then the shifts and
+    turns that the target allows. Without `with_target` it is the robot alone.
+    """
 
     def __init__(self, problem: Problem, shifted: Sequence[int] = (), with_target: bool = True) -> None:
         self.limits = list(problem.limits)
@@ -75,7 +79,7 @@ class Chain:
         return Axis(len(self.limits) - 1, along, turns, rate)
 
     def at(self, values: Array) -> Stance:
-        """For each row of variables."""
+        """The frames and the axes in the base frame, for each row of variables."""
         frames = [np.tile(np.eye(4), (len(values), 1, 1))]
         for link, (variable, along, turns, rate) in zip(self.links, self.axes, strict=False):
             motion, amounts = frames[0].copy(), rate * values[:, variable]
@@ -112,6 +116,6 @@ def _sines_and_cosines(angles: Array) -> Array:
 
 
 def norms(vectors: Array) -> Array:
-    """Along the last axis."""
+    """The Euclidean lengths along the last axis."""
     found: Array = np.sqrt(np.einsum("...i,...i", vectors, vectors))
     return found

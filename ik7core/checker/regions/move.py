@@ -31,6 +31,11 @@ class Move:
         self._deviation, self._pieces = deviation.number(), pieces.items()
 
     def check(self, session: Session) -> None:
+        """Check that the pieces tile the move, that the tip stays near its line, and the status.
+
+        On a piece, let p be the tip at the middle, v its first-order move to an end, and a a bound on its
+        second derivative. The tip is then within max distance(p ± v, line) + a / 2 of the line.
+        """
         problem, ends = self.problem, np.array([self._start, self._end])
         require(bool((np.abs(ends) <= LARGEST).all()), f"A joint value is above {LARGEST:g}.")
         require(

@@ -27,7 +27,7 @@ def check_none(session: Session, problem: Problem, proof: Field) -> None:
 
 
 def on_floor(problem: Problem, ranges: Box) -> Problem:
-    """With the first joints, which carry the base, within a cell's ranges."""
+    """The problem with its first joints, which carry the base, limited to a cell's ranges."""
     return _with_radius(replace(problem, limits=[*ranges, *problem.limits[len(ranges) :]]))
 
 
@@ -81,7 +81,7 @@ def shift(offset: list[float]) -> Motion:
 
 
 def _with_radius(problem: Problem) -> Problem:
-    """With no cost, and with the radius that `infeasible` must cover."""
+    """The problem without a cost, and with the radius that `infeasible` must cover at its new size."""
     size = total(motion.length for motion in (*problem.frames, problem.target)) + problem.tolerance.distance
     size += total(abs(k) * furthest(problem.limits[j]) for j, k in problem.axes if problem.joints[j].slide)
     zeros, periodic = [0.0] * problem.joint_count, [joint.periodic for joint in problem.joints]

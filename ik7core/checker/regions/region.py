@@ -33,7 +33,10 @@ _CONCLUSIONS = {
 
 
 class Region:
-    """Its coordinates are x, y, z and an angle: the target's shifts and roll, or the base's place."""
+    """The claim of `cover` or `place`, about a box of x, y, z in metres and an angle in radians.
+
+    These are the target's shifts along the base's axes and its roll, or the base's place and its turn.
+    """
 
     def __init__(self, top: Field) -> None:
         targets, region, cells, self._witnesses, self._best = top.record(

@@ -14,7 +14,7 @@ KEYS = ("format", "version", "status", "robot", "scene")
 
 
 def read_setup(top: Field) -> Problem:
-    """With no cost, and no target yet."""
+    """The certificate's robot and scene, as a problem with no cost and no target yet."""
     top["version"].integer(3, 3)
     objective = {"kind": "any", "preferred": [0.0] * len(top["robot"]["joint_names"].items())}
     problem = Problem.unaimed(Field({**top.value, "objective": objective}))
@@ -26,14 +26,14 @@ def read_setup(top: Field) -> Problem:
 
 
 def aimed(problem: Problem, target: Field) -> Problem:
-    """With a target, and the least radius that `infeasible` must cover."""
+    """The problem with one of the certificate's targets, and the least radius of `infeasible`."""
     target.record(*problem.target_keys)
     problem = problem.with_target(target)
     return replace(problem, radius=Radius.least(problem.size, infeasible=True))
 
 
 def sweeps_of(problem: Problem, more: float, check_time: Callable[[], None]) -> Sweeps | None:
-    """None if nothing has to be kept apart."""
+    """The check of the scene's pairs, each with `more` metres on its margin. None if there are none."""
     scene = problem.scene
     return (
         Sweeps(scene, len(problem.frames), more, check_time)

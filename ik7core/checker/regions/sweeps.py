@@ -102,7 +102,16 @@ class Sweeps:
     def check(
         self, chain: Chain, stance: Stance, moves: Array, entries: Sequence[Field], closed: bool
     ) -> None:
-        """Each entry has the `planes` of one cell. If `closed`, the chain's end stays put to within 2e-9."""
+        """Require that every pair keeps its distance while the axes make any of a cell's `moves`.
+
+        Let d be that distance, and `bent` a bound on what the first-order move leaves out. A piece of the
+        second shape is cleared by a unit direction n among the `planes` of the cell's entry if
+
+            max n · (the piece) + d ≤ min n · (the first shape, moved to first order) - bent
+
+        or else by being too far from a ball that holds the first shape throughout. If `closed`, the chain's
+        end stays put to within 2e-9, so a link may be followed back from there too.
+        """
         frames, cells = (
             stance.frames[:, chain.base : chain.base + self._frame_count],
             np.arange(len(moves))[:, None],
@@ -155,7 +164,10 @@ class Sweeps:
             require(apart, f"{entries[n].place} is not shown to keep the clearance {name!r}.")
 
     def _carried(self, chain: Chain, stance: Stance, moves: Array, closed: bool) -> tuple[_Carried, Numbers]:
-        """Also two ways for each pair: along the arm, and the other way round the closed loop."""
+        """How each frame moves along each way, and for each pair the numbers of its two ways.
+
+        One runs along the arm from the other shape's frame. One runs the other way round the closed loop.
+        """
         base, last = chain.base, self._frame_count - 1
         starts, direct = np.unique(2 * self._anchor + (self._mover < self._anchor), return_inverse=True)
         routes: list[tuple[int, Sequence[int]]] = [

@@ -20,7 +20,7 @@ class Travel(NamedTuple):
     spins: Array
     """The link's ω at the stance, for each s."""
     flows: Array
-    """Likewise, the velocity of its point that is at the origin."""
+    """For each s, the velocity of the link's point at the origin. Its point p moves at flows + spins × p."""
     speed: Array
     """A bound on |ω|."""
     unit: Array
@@ -28,13 +28,18 @@ class Travel(NamedTuple):
     pivots: Array
     """A point of the link, on its axis."""
     pivot: Array
-    """Bounds on the second and the third derivative of that."""
+    """Bounds on the second and the third derivative of that point, in metres."""
 
 
 def travel(
     chain: Chain, stance: Stance, moves: Array, order: Sequence[int], end: Array | None = None
 ) -> Travel:
-    """For the chain's axes in some order. With an `end`, that point of the last link is one more pivot."""
+    """Bounds on the motion of the link after each of the chain's axes, taken in some order.
+
+    A unit vector v of a link has |v''| ≤ |ω'| + |ω|² and |v'''| ≤ |ω''| + 3 |ω'| |ω| + |ω|³. A pivot's bounds
+    add those up over the links before it, each times its length. With an `end`, that point of the last link
+    is one more pivot.
+    """
     count, _, sides = moves.shape
     spin, flow = np.zeros((2, count, sides, 3))
     speed, drift, change, jerk, along, across = np.zeros((6, count))

@@ -22,7 +22,7 @@ from ik7core.checker.solids import Array
 from ik7core.checker.verdict import NotValidError
 
 LARGEST = 1e9
-"""Of any number in a witness, so that nothing overflows."""
+"""The largest size of any number in a witness, so that nothing overflows."""
 
 
 class Witness(NamedTuple):
@@ -40,7 +40,14 @@ def check_witnesses(
     given: list[int],
     listed: Sequence[Witness],
 ) -> None:
-    """The coordinates `free` of each witness's box are the chain's variables `given`."""
+    """Require that each witness proves a solution, within the limits and clear, for all of its box.
+
+    For each equation that has room, Taylor's formula must give
+
+        |error at the values| + |linear term - u| + |quadratic term| + cubic remainder ≤ room
+
+    in metres or radians. The coordinates `free` of each box are the chain's variables `given`.
+    """
 
     def require_all(proven: Any, fault: str) -> None:
         for number in np.flatnonzero(~proven)[:1].tolist():
@@ -111,7 +118,10 @@ def check_witnesses(
 
 
 def _suggested(jacobian: Array, mobility: Array, given: list[int]) -> Array:
-    """D: the given variables are t, and the others make the error u to first order, at least cost."""
+    """The matrix D: the given variables move by t, and the others by G (u - J_t t).
+
+    G = W (J W)⁺, for the Jacobian J and W = diag(mobility). To first order the error is then u.
+    """
     mobility[:, given] = 0.0
     inverse = mobility[..., None] * np.linalg.pinv(jacobian * mobility[:, None], 1e-10)
     changes: Array = np.concatenate([-inverse @ jacobian[..., given], inverse], axis=2)
@@ -120,7 +130,10 @@ def _suggested(jacobian: Array, mobility: Array, given: list[int]) -> Array:
 
 
 def _within_limits(chain: Chain, values: Array, spans: Array, given: list[int]) -> NDArray[np.bool_]:
-    """Turns by a, b and c about x, y and z make an angle θ with (4 sin(θ / 4))² <= a² + b² + c² + |a b c|."""
+    """Whether each variable stays within its limits, and each tolerance is kept, for moves up to `spans`.
+
+    Turns by a, b and c about x, y and z make an angle θ with (4 sin(θ / 4))² ≤ a² + b² + c² + |a b c|.
+    """
     (lower, upper), spans = np.array(chain.limits).T, spans * (1 + DOUBT)
     inside = (spans <= values - lower) & (spans <= upper - values)
     inside[:, given] = True

@@ -15,7 +15,11 @@ from ik7core.model.scene.true_shapes import TrueShapes
 
 
 def as_true_shapes(clearances: Clearances, robot: Robot) -> TrueShapes:
-    """With the same rows and margins. A body is the ball that other bodies meet, padded for obstacles."""
+    """Any clearances as `TrueShapes`, with the same rows and margins.
+
+    A body becomes a sphere of the radius that other bodies meet, with padding for its radius against
+    obstacles.
+    """
     if isinstance(clearances, TrueShapes):
         return clearances
     bodies, clearance = clearances.bodies, clearances.clearance

@@ -195,7 +195,7 @@ class Clearances:
         return max(float(distances.min()) + self.clearance, 0.0) if len(distances) else None
 
     def distances_from(self, places: Array) -> Array:
-        """The `distances` of all rows, given the bodies' centers in the base frame as an array (bodies, 3)."""
+        """The `distances` of all rows, for an array (bodies, 3) of centers in the base frame."""
         gaps = solids.signed_distances(self.solids, places) - self.bodies.arrays[2]
         offsets = places.take(self.body_pairs[:, 0], axis=0) - places.take(self.body_pairs[:, 1], axis=0)
         between = np.sqrt(np.einsum("ki,ki->k", offsets, offsets)) - self.self_margins
@@ -236,7 +236,7 @@ class Clearances:
         )
 
     def body_of(self, ball: Ball) -> Ball:
-        """The center that a `Ball` gives for the row's first shape. A body is a ball already, and has none."""
+        """The center that a `Ball` gives for the row's first shape. A body needs none."""
         return ()
 
     @staticmethod

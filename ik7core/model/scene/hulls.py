@@ -16,7 +16,7 @@ _fill_depths = imported_later("ik7core.model.scene.kernels.depth", "fill_depths"
 
 MAX_PARTS = 2000
 MAX_CORNERS = 20_000
-"""Of one hull."""
+"""The most corners that one hull may have."""
 
 _THINNEST = 1e-6
 """In metres. A flat part has no inside, so it is made this thick."""

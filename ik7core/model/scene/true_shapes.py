@@ -29,7 +29,11 @@ _SPARE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class TrueShapes(Clearances):
-    """Each of `bodies` is a ball that holds one of `shapes`, and every row is one of `body_pairs`."""
+    """Clearances between whole shapes: each row asks for distance(first, second) ≥ its margin, in metres.
+
+    `pairs` numbers the `shapes`. The inherited fields are filled so that all rows are `body_pairs`, and each
+    of `bodies` is a ball that holds one shape.
+    """
 
     @classmethod
     def of(cls, shapes: tuple[Placed, ...], pairs: Indices, **others: Any) -> "TrueShapes":
@@ -40,11 +44,12 @@ class TrueShapes(Clearances):
 
     @cached_property
     def with_obstacle(self) -> Any:
+        """For each row, whether one of its shapes is an obstacle. The other rows are self-collision."""
         return np.array([own.is_obstacle for own in self.shapes], bool)[self.pairs].any(axis=1)
 
     @cached_property
     def margins(self) -> Array:
-        """The least distance between the two shapes of each row."""
+        """The least distance for each row: the clearance and the paddings with an obstacle, and else 0."""
         paddings = np.array([own.padding for own in self.shapes])[self.pairs].sum(axis=1)
         return np.where(self.with_obstacle, self.clearance + paddings, 0.0)
 
@@ -74,7 +79,10 @@ class TrueShapes(Clearances):
         return distances
 
     def distances_at(self, frames: Array, within: float | Array, planes: Array = _NO_PLANES) -> Array:
-        """As `distances`, for each of some arrays of `robot.moving_frames`."""
+        """The `distances` for a stack of `robot.moving_frames`, in an array (configurations, rows).
+
+        If `planes` has rows, it gets the directions along which they were measured; see `fill_distances`.
+        """
         distances, within = np.empty((len(frames), len(self))), np.full(len(self), within, np.float64)
         fill_distances(self.table, frames, within, np.empty(SCRATCH_SHAPE), planes, distances)
         # The checker allows for its rounding in the same way, with half as much.
@@ -88,10 +96,17 @@ class TrueShapes(Clearances):
         return [[int(row), *direction] for row, *direction in planes[1 : 1 + count].tolist()]
 
     def best_ball(self, frames: Array, row: int, skin: float, body: Ball = ()) -> tuple[float, Ball]:
-        """The balls inside a row's shapes that most break its margin and a skin, at `robot.moving_frames`.
+        """A ball inside each of a row's shapes, chosen so that the two break its margin as much as they can.
 
-        They come after how much they do, as a squared length that is 0 if they keep that distance. `body` is
-        the center to take for the first.
+        Args:
+            frames: The `robot.moving_frames` at which to look.
+            row: The pair of shapes.
+            skin: What to add to its margin, in metres.
+            body: The center to take for the first ball. By default the best is sought.
+
+        Returns:
+            (r₁ + r₂ + margin + skin)² - d² in m², for the balls' radii r and the distance d of their centers,
+                and then the `Ball`. The first is 0 if the shapes keep the margin and the skin.
         """
         pair = first, second = [self.shapes[number] for number in self.pairs[row].tolist()]
         outlines = [first.ball_about(body) if body else first.outline, second.outline]

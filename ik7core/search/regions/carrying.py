@@ -15,16 +15,19 @@ from ik7core.search.regions.linkage import cross, lengths
 
 
 class Rates(NamedTuple):
-    """For each cell and link, bounds that hold all along the move."""
+    """Bounds that hold all along the move, in arrays (cells, links). The move takes a time of 1.
+
+    All but `speed` have a last axis of two, for the second and the third derivative.
+    """
 
     speed: Array
-    """On |ω|."""
+    """A bound on |ω|, in radians."""
     unit: Array
-    """On the second and the third derivative of a unit vector of the link."""
+    """Bounds on the derivatives of any unit vector that is fixed in the link."""
     slide: Array
-    """On those of what its axis slides."""
+    """Bounds on the derivatives of the vector by which the link's axis slides, in metres."""
     way: Array
-    """On those of the way from its axis's point to the next one's, or to the end."""
+    """Bounds on those of the vector from its axis's point to the next axis's, or to the end, in metres."""
 
 
 class Run:
@@ -45,7 +48,7 @@ class Run:
         self._sizes = np.abs(np.concatenate(moves, axis=3))
 
     def rates(self, sizes: Array) -> Rates:
-        """Where each coordinate stays within its size."""
+        """The bounds for all moves in which |coordinate i| ≤ sizes[cell, i]."""
         most = (sizes[:, None, None] @ self._sizes)[:, :, 0]
         swings, turned = lengths(most[..., 3:6]), most[..., 6]
         # Seen from its link, ω changes only as each axis turns the part of it that is across that axis.

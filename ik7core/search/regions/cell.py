@@ -34,7 +34,7 @@ class Cell:
     pending: Mapping[int, Array | None]
     """The targets that no witness covers yet, each with a solution from nearby if one is known."""
     probes: Probes = field(default_factory=dict)
-    """Those at its corners."""
+    """What local solves have found at its corners."""
     facing: tuple[bool, ...] = ()
     """The coordinates along which a border was seen to lie next to it."""
     confirmed: bool = False
@@ -55,27 +55,29 @@ class Cell:
 
 
 class Split(NamedTuple):
+    """Where a cell is cut in two: across coordinate number `side`. Both halves inherit `facing`."""
+
     side: int
     share: float
-    """Of that side, which the lower part gets."""
+    """The share of that side which the lower half gets."""
     facing: tuple[bool, ...]
 
 
 @dataclass(eq=False)
 class Findings:
-    """For one cell, by target."""
+    """What one round of work has learnt of one cell. Its mappings are by the number of a target."""
 
     cell: Cell
     seeds: dict[int, Array | None]
-    """What is left of `Cell.pending`."""
+    """The targets that still need a witness, each with a solution from nearby if one is known."""
     confirmed: bool
     solved: dict[int, Array] = field(default_factory=dict)
     missed: dict[int, Found] = field(default_factory=dict)
-    """Each local solve at the middle is in one of these two."""
+    """The targets that a local solve failed to meet at the cell's middle. The others are in `solved`."""
     corners: dict[int, list[bool]] = field(default_factory=dict)
-    """For some that are missed, whether each corner is solved. Empty once a solution is found after all."""
+    """For some missed targets, whether each corner is solved. Empty once a solution is found after all."""
     hardest: tuple[int, Trial] | None = None
-    """Of those that are solved at the middle, and not proven for the cell."""
+    """Of the targets that are solved at the middle but not proven for the cell, the one of most strain."""
     _cores: dict[tuple[bool, ...], bool] = field(default_factory=dict)
 
     @property
@@ -105,7 +107,10 @@ class Findings:
                 probes.pop((target, corner), None)
 
     def split(self, survey: Survey, thin: float) -> Split | None:
-        """None once it is within so many resolutions along each coordinate that its trouble lies along."""
+        """Where to cut the cell, or None if it is thin enough to be left as border.
+
+        It is thin enough once it is at most `thin` resolutions long in each coordinate that is to blame.
+        """
         cell = self.cell
         sides = np.subtract(cell.upper, cell.lower) * survey.levers / (thin * cell.resolution * (1 + 1e-9))
         if sides.max(initial=0.0) <= 1:
@@ -146,7 +151,7 @@ class Findings:
         return any(self._cores.values())
 
     def _overlaps(self, survey: Survey, kept: tuple[bool, ...]) -> bool:
-        """Whether a link surely overlaps in what is left of the cell, if only some sides are `kept`."""
+        """Whether a link is proven to overlap on the slice through the middle along the `kept` sides."""
         if kept not in self._cores:
             lower, upper = (
                 np.where(kept, ends, self.cell.middle).tolist() for ends in (self.cell.lower, self.cell.upper)
@@ -174,6 +179,6 @@ class Findings:
             )
 
     def probes_of(self, lower: Point, upper: Point, probes: Probes) -> Probes:
-        """Those at the corners of a box."""
+        """Those of the `probes` that lie at the corners of a box."""
         keys = ((target, corner) for target in self.corners for corner in corners_of(lower, upper))
         return {key: probes[key] for key in keys if key in probes}

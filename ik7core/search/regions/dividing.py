@@ -32,7 +32,7 @@ _SUSPECTS = 2
 
 class Round(NamedTuple):
     done: list[Cell]
-    """Proven if nothing is pending, refuted, or else at the border."""
+    """The cells that need no more work: proven if no target is pending, refuted, or else border."""
     waiting: list[Cell]
     witnesses: dict[tuple[int, int], Witness]
     """By the number of a cell, and of a target."""
@@ -40,7 +40,10 @@ class Round(NamedTuple):
 
 
 def divide(survey: Survey, cells: Sequence[Cell], seconds: float) -> Round:
-    """Once refutations have taken so many seconds, the cells that wait for one come back as they are."""
+    """Try to prove or refute each cell, and split those that are neither and are not yet thin.
+
+    Once refutations have taken so many seconds, the cells that wait for one come back as they are.
+    """
     result, left = Round([], [], {}), list[Findings]()
     every = [Findings(cell, dict(cell.pending), cell.confirmed) for cell in cells]
     probes = {key: found for cell in cells for key, found in cell.probes.items()}

@@ -27,9 +27,10 @@ _LARGEST_TURN = 1.4
 
 
 class Enclosure(NamedTuple):
-    """For each of some cells."""
+    """What `enclose` has found, in arrays with a first index for each cell."""
 
     proven: NDArray[np.bool_]
+    """Whether every point of the cell has a solution within the limits. The scene is not yet looked at."""
     room: Array
     """U, in metres and radians. It is 0 for an error that is not corrected."""
     moves: Array
@@ -41,7 +42,18 @@ class Enclosure(NamedTuple):
 
 
 def enclose(linkage: Linkage, x: Array, poses: Array, halves: Array, mobility: Array) -> Enclosure:
-    """`x` are solutions, with their `poses`. A variable with more `mobility` takes more of each move."""
+    """Try to extend a solution at the middle of each cell to all of the cell.
+
+    With J the Jacobian of the error, J_t its columns for the given variables, and W = diag(mobility), the
+    other variables move by G (u - J_t t), where G = W (J W)⁺.
+
+    Args:
+        linkage: The chain.
+        x: Its variables at the solutions, in an array (cells, variables).
+        poses: `Linkage.poses` at those.
+        halves: Each cell's half-widths, in metres or radians.
+        mobility: For each variable, how much of a move it should take. It is 0 for the given ones.
+    """
     count, k, rows = len(x), halves.shape[1], linkage.rows
     velocities = linkage.velocities(poses)
     jacobian = velocities.transpose(0, 2, 1) @ linkage.drives
@@ -96,7 +108,10 @@ def rounded_up(values: Array) -> Array:
 
 
 def _forms(run: Run, velocities: Array, moves: Array) -> Array:
-    """The sizes of each error's quadratic form. An axis's velocity turns with those before it."""
+    """The absolute entries of each error's second-order term, in an array (cells, errors, s, s).
+
+    Here s counts t and u together. The term arises as each axis's velocity turns with the axes before it.
+    """
     halfway = run.spins - run.turns[..., None] * run.directions[:, :, None] / 2
     parts = [cross(halfway, velocities[:, :, None, :3])]
     if velocities.shape[2] == 6:

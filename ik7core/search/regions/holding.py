@@ -37,7 +37,11 @@ _DIRECTIONS, _STICKING_OUT = 40, 1e-3
 
 
 class Holder:
-    """The variables are the robot's joints and then the roll. The first `carrying` joints are a floor's."""
+    """Finds the proofs by overlap for one robot among true shapes.
+
+    The variables are the robot's joints and then the target's roll. The first `carrying` joints carry the
+    base over a floor.
+    """
 
     def __init__(self, robot: Robot, shapes: TrueShapes, carrying: int) -> None:
         self._robot, self._shapes, self._carrying, last = robot, shapes, carrying, len(robot.frames) - 1
@@ -56,7 +60,7 @@ class Holder:
         }
 
     def from_base(self, lower: Array, upper: Array) -> Steps:
-        """For a cell of the joints that carry the base. Empty without a proof."""
+        """The proof that a link near the base overlaps all over a cell of the floor. Empty without one."""
         if not len(self._rows["base"]):
             return []
         ranges, k = self._limits.copy(), self._carrying
@@ -68,7 +72,10 @@ class Holder:
         return self._steps(self._from_base, ranges, halves, np.zeros(5))
 
     def from_target(self, target: Target, lower: Array, upper: Array) -> Steps:
-        """For a cell of the target's shifts and roll."""
+        """The proof that a link near the tip overlaps for all targets of a cell. Empty without one.
+
+        `lower` and `upper` bound the shifts along the base's x, y and z in metres, and the roll in radians.
+        """
         if not len(self._rows["target"]):
             return []
         tolerance, held, ranges, hold = (
@@ -123,6 +130,7 @@ class Holder:
 
     @cached_property
     def _from_base(self) -> Hold:
+        """The first links as the base holds them: the joints that carry it, and then a few of its own."""
         robot, count = self._robot, min(self._carrying + _DEEPEST, len(self._robot.frames) - 1)
         rates = np.column_stack([robot.axes.turns, robot.axes.slides])[:count]
         still = np.tile(np.eye(4), (count, 1, 1))
@@ -132,7 +140,10 @@ class Holder:
 
     @cached_property
     def _from_target(self) -> Hold:
-        """The roll, and then each joint undone. What depends on the target is left for that to fill in."""
+        """The last links as a target holds them: its roll, and then the last joints in reverse.
+
+        What depends on the target is left for `from_target` to fill in.
+        """
         robot, last = self._robot, len(self._robot.frames) - 1
         axes = np.arange(last)[::-1][:_DEEPEST]
         backs = np.array([np.eye(4), *map(transforms.inverse, robot.frames[axes])])
@@ -154,7 +165,10 @@ class Holder:
 
 
 def _inside(shape: Placed, next_frame: Array) -> Array:
-    """Balls of many sizes all over a shape, the largest first. Those on its link's two axes hardly move."""
+    """Balls of many sizes inside a shape's core, as rows (x, y, z, radius) with the largest first.
+
+    Some lie on the axes at both ends of its link, since a turn about an axis does not move those.
+    """
     solid, points, layers, _ = shape.outline
     center, rng = solid[solids.CENTER : solids.HALF], np.random.default_rng(0)
     if not shape.radius:

@@ -49,9 +49,11 @@ class Linkage:
     arm: slice
     """Which of the `poses` are the robot's `moving_frames`."""
     rows: int
-    """The number of equations: 6, or 3 where the orientation is free."""
+    """The number of equations that say that the end is on the target: 6, or 3 if its orientation is free."""
     balls: tuple[tuple[Indices, float, bool], ...]
-    """Variables whose length has a limit, that limit, and whether they are three angles."""
+    """Each is (variables, limit, whether they are three angles), and asks for Σ x² ≤ limit². Three angles
+    a, b and c must keep a² + b² + c² + |a b c| ≤ limit², where the limit is 4 sin(θ / 4) for the tolerance
+    θ."""
     free_roll: Indices
     """The variable that is the roll of a direction, if there is one."""
     length: float
@@ -59,9 +61,10 @@ class Linkage:
 
     @classmethod
     def of(cls, robot: Robot, form: Form | None, carrying: int = 0, shifted: Sequence[int] = ()) -> "Linkage":
-        """The first `carrying` joints are given, or else the target's coordinates that are `shifted`.
+        """The chain of a robot and of targets of one form. Without a form it is the robot alone.
 
-        Without a form it is the robot alone.
+        The given variables are the first `carrying` joints, for a floor. For a region of targets they are
+        those of its coordinates x, y, z and roll whose numbers are in `shifted`.
         """
         limits, axes, still = list(zip(robot.lower, robot.upper, strict=True)), robot.axes, np.eye(4)
 
@@ -162,7 +165,10 @@ class Linkage:
         return np.concatenate([linear, spins], axis=2)[..., : self.rows]
 
     def errors(self, poses: Array, targets: Array) -> Array:
-        """The end's offset from each 4x4 target, and then 2 sin(angle / 2) along the axis of its turn."""
+        """The error of the end from each 4x4 target, in an array (count, `rows`) along the base's axes.
+
+        It is the offset in metres, and then 2 sin(angle / 2) along the axis of the turn from the target.
+        """
         offsets: Array = poses[:, -1, :, 3] - targets[:, :3, 3]
         if self.rows == 3:
             return offsets
@@ -183,11 +189,11 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def lengths(vectors: Array) -> Array:
-    """Along the last axis."""
+    """The Euclidean lengths along the last axis."""
     found: Array = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
     return found
 
 
 def corners_of(lower: Iterable[float], upper: Iterable[float]) -> list[tuple[float, ...]]:
-    """With the first coordinate changing slowest. A side of no length counts once."""
+    """A box's corners, with the first coordinate changing slowest. A side of no length counts once."""
     return list(product(*(dict.fromkeys(ends) for ends in zip(lower, upper, strict=True))))

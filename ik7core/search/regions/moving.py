@@ -36,13 +36,16 @@ class Collision(NamedTuple):
 
 
 class Move(NamedTuple):
+    """What is proven of the joint values start + s (end - start), for s from 0 to 1."""
+
     start: Array
     end: Array
     status: str
     """"free", "collides" or "unknown"."""
     deviation: float
+    """In metres. The tip is never further from the segment between its positions at the two ends."""
     pieces: list[tuple[float, float, Array]]
-    """Shares of the move from and to, and the planes that show that part to be free."""
+    """Ranges of s that tile the move, each with the planes that show that part to be free."""
     collision: Collision | None
 
 
@@ -55,6 +58,7 @@ class Mover:
         self._sweeper = self.shapes and Sweeper(self.shapes, -_OVERLAP)
 
     def move(self, start: Array, end: Array) -> Move:
+        """Halve the move between two rows of joint values until each piece is proven, or one collides."""
         linkage, change, sweeper = self._linkage, end - start, self._sweeper
         line = linkage.poses(np.array([start, end]))[:, -1, :, 3]
         low, width = np.arange(_FIRST_PIECES) / _FIRST_PIECES, 1 / _FIRST_PIECES
@@ -102,7 +106,11 @@ class Mover:
 
 
 def _strays(linkage: Linkage, poses: Array, moves: Array, line: Array) -> tuple[Array, Array]:
-    """How far the tip is from a segment at each piece's middle, and a bound on that in all of the piece."""
+    """How far the tip is from the segment `line` at each piece's middle, and a bound for all of the piece.
+
+    With p the tip there, v its first-order move to the piece's end and a a bound on its second derivative,
+    the bound is max distance(p ± v, line) + a / 2, since the distance from a segment is convex.
+    """
     tips, steps = poses[:, -1, :, 3], (linkage.velocities(poses)[..., :3] * moves).sum(axis=1)
     run = Run(*linkage.lines(poses), moves * linkage.turns[:, None], moves * linkage.slides[:, None], tips)
     rates = run.rates(np.ones((len(poses), 1)))

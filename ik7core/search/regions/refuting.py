@@ -39,13 +39,15 @@ many at first, so many more for a success, and so many for each cell that asks."
 
 
 class Refutation(NamedTuple):
+    """The proof that no point of a cell has a solution for one target: a search's `leaves`, or `overlaps`."""
+
     target: int | None
     """The number of the one that is out of reach. None where the base, or a link near it, is in the way."""
     leaves: Sequence[Leaf] = ()
     widened: Target | None = None
     """For a region of targets, the one whose tolerance holds all of the cell's."""
     overlaps: Steps | None = None
-    """In place of leaves."""
+    """The proof without an SDP that holding.py gives, in place of leaves."""
 
     @property
     def numbers(self) -> int:
@@ -57,7 +59,7 @@ class Refutation(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """At proving that no point of a box has a solution."""
+    """The result of one try at proving that no point of a box has a solution."""
 
     refutation: Refutation | None
     q: Array | None = None
@@ -67,7 +69,7 @@ class Attempt(NamedTuple):
 
 
 class Refuter:
-    """For the problems of a `Survey`, and its other arguments."""
+    """Proves cells to have no solution. Its arguments are those of the `Survey` that owns it."""
 
     def __init__(
         self,
@@ -85,7 +87,10 @@ class Refuter:
         self._held: dict[int, Steps] = {}
 
     def refute(self, target: int, lower: Sequence[float], upper: Sequence[float], blocked: bool) -> Attempt:
-        """Where the target seems to be within reach but `blocked`, no proof without obstacles is tried."""
+        """Try to refute a cell for one target: by overlaps, by a search without the scene, then with it.
+
+        The second is left out where the target seems to be within reach but `blocked` by obstacles.
+        """
         if refutation := self.by_overlaps(target, lower, upper):
             return Attempt(refutation)
         unhindered = None
@@ -102,13 +107,14 @@ class Refuter:
         return Attempt(None, unhindered, blocked=True)
 
     def refute_point(self, target: int, point: Sequence[float]) -> Refutation | None:
-        """With more effort than a cell gets."""
+        """The proof that a single point has no solution, with more effort than a cell gets; or None."""
         return (
             self.by_overlaps(target, point, point)
             or self._by_search(target, point, point, self._scene, _FOR_A_POINT)[0]
         )
 
     def by_overlaps(self, target: int, lower: Sequence[float], upper: Sequence[float]) -> Refutation | None:
+        """The proof that the target or the base holds a link in an obstacle all over a cell; or None."""
         if not self._holder:
             return None
         goal, ends = self._problems[target].target, self._ends(lower, upper)
@@ -124,7 +130,7 @@ class Refuter:
         return Refutation(None, overlaps=steps) if steps else None
 
     def held(self, problem: Problem) -> list[Leaf]:
-        """For one target, on this robot and among these shapes: the proof by overlaps, or none."""
+        """The leaf that proves a single target infeasible by overlaps. Empty if there is no such proof."""
         steps = self._holder and self._holder.from_target(problem.target, np.zeros(4), np.zeros(4))
         return [Leaf(problem.box, math.inf, {"method": "held", "steps": steps})] if steps else []
 
@@ -175,7 +181,7 @@ class Refuter:
 
 
 def on_floor(problem: Problem, lower: Array, upper: Array) -> Problem:
-    """With the first joints, which carry the base, within a cell."""
+    """The problem with its first joints, which carry the base, limited to a cell of the floor."""
     robot, k = problem.robot, len(lower)
     narrowed = replace(
         robot, lower=np.append(lower, robot.lower[k:]), upper=np.append(upper, robot.upper[k:])
@@ -184,10 +190,11 @@ def on_floor(problem: Problem, lower: Array, upper: Array) -> Problem:
 
 
 def across_cell(problem: Problem, lower: Array, upper: Array) -> Problem:
-    """With one target in place of all those of a cell, whose x, y, z and roll are relative to the problem's.
+    """A problem with one target that has a solution if any target of a cell has one.
 
-    The cell becomes a tolerance. That of a pose is along its own axes, so the tool is turned until the pose
-    has the base's. A range of rolls is one more joint.
+    `lower` and `upper` bound x, y, z and the roll, relative to the problem's target. The cell becomes a
+    tolerance. That of a pose is along its own axes, so the tool is turned until the pose has the base's. A
+    range of rolls is one more joint.
     """
     robot, target, tolerance = problem.robot, problem.target, problem.target.tolerance
     middle, halves = target.matrix[:3, 3] + (lower + upper)[:3] / 2, (upper - lower)[:3] / 2
@@ -219,6 +226,10 @@ def _any_solution(joint_count: int) -> AnySolution:
 
 
 def _upright(robot: Robot, target: Target, rolls: bool) -> Robot:
+    """The robot with its tool turned so that a pose becomes one with the base's axes.
+
+    If `rolls`, one more joint about the tip's z axis comes first, which undoes the target's roll.
+    """
     back = transforms.transform(target.matrix[:3, :3].T)
     if not rolls:
         return robot.with_tool(back)

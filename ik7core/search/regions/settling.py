@@ -28,7 +28,7 @@ _STEADY_ROLL, _EAGER = 0.1, 6.0
 
 
 class Settled(NamedTuple):
-    """For each start."""
+    """Where `settle` has ended, in arrays with a first index for each start."""
 
     x: Array
     solved: NDArray[np.bool_]
@@ -43,7 +43,11 @@ class Settled(NamedTuple):
 def settle(
     linkage: Linkage, sweeper: Sweeper | None, starts: Array, targets: Array, pushes: int, accuracy: float
 ) -> Settled:
-    """The given variables stay as they are. The barriers push for so many steps, and at an overlap."""
+    """From each row of `starts`, seek variables that meet its 4x4 target with room to spare.
+
+    The given variables stay as they are. The barriers push for the first `pushes` steps near the target, and
+    whenever shapes overlap. A start is solved once its error is below `accuracy` and no pair touches.
+    """
     x, count = starts.copy(), len(starts)
     solved, blocked = np.zeros((2, count), bool)
     misses, gaps = np.full((2, count), np.inf)
@@ -82,7 +86,11 @@ def settle(
 
 
 def _step(linkage: Linkage, poses: Array, errors: Array, stiffness: Array, forces: Array) -> Array:
-    """The change that undoes the errors to first order, and yields to the forces where that leaves room."""
+    """The change d that undoes the errors e to first order, and yields to the forces f where it can.
+
+    It minimises dᵀ K d / 2 - f · d subject to J d = -e, for the stiffness K and the Jacobian J. It is damped,
+    and cut to a longest step.
+    """
     own, n, rows = linkage.own, len(linkage.own), linkage.rows
     system, change = np.zeros((len(poses), n + rows, n + rows)), np.zeros(forces.shape)
     system[:, :n, :n] = stiffness[:, own[:, None], own]

@@ -1,4 +1,4 @@
-"""The question about one region, and the three things that can be asked of its cells, many at a time."""
+"""The question about one region, and the local solves and proofs that its cells get, many at a time."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -37,11 +37,16 @@ class Witness(NamedTuple):
     values: Array
     """The linkage's variables at a solution for the middle. The robot's joints come first."""
     mobility: Array
+    """The weight of each variable in the moves from there; see `enclose`."""
     room: Array
+    """The bound U on each correction; see enclosure.py."""
     planes: Array
+    """Rows (pair, x, y, z) of the directions along which the shapes stay apart."""
 
 
 class Found(NamedTuple):
+    """The end of one local solve, with the fields of `Settled`."""
+
     x: Array
     solved: bool
     miss: float
@@ -50,16 +55,19 @@ class Found(NamedTuple):
 
 
 class Trial(NamedTuple):
+    """One try at a witness. If it fails, `strain` and `blame` guide the split; see `Enclosure`."""
+
     witness: Witness | None
     strain: float
     blame: Array
 
 
 class Survey:
-    """One problem for each target. They share a robot and a scene of true shapes, if any.
+    """The work on the cells of one region or floor, for any number of targets.
 
-    Of x, y, z and an angle, the coordinates `free` vary. If `carried` they are the robot's first joints, and
-    else they shift and roll the target.
+    There is one problem for each target, and they share a robot and a scene of true shapes, if any. Of x, y,
+    z and an angle, the coordinates `free` vary. If `carried` they are the robot's first joints, and else they
+    shift and roll the target.
     """
 
     def __init__(
@@ -141,7 +149,10 @@ class Survey:
         return settle(linkage, sweeper, x, self._targets[[tasks[number][0] for number in owners]], *how)
 
     def prove(self, tasks: Sequence[tuple[int, Point, Point, Array]]) -> list[Trial]:
-        """For each target and box, from a solution at its middle."""
+        """Try for a witness for each task (target, lower, upper, solution at the middle of that box).
+
+        `enclose` extends the solution to the box, and the sweeper then shows that all those moves are free.
+        """
         trials: dict[int, Trial] = {}
         for linkage, numbers in self._batches(tasks):
             lower, upper, x = (np.array([tasks[number][i] for number in numbers]) for i in (1, 2, 3))

@@ -23,9 +23,10 @@ _SCRATCH = 24, 12
 
 
 class Swept(NamedTuple):
-    """For each of some cells."""
+    """What `Sweeper.sweep` has found, with an entry for each cell."""
 
     clear: NDArray[np.bool_]
+    """Whether every pair is proven to keep its distance in all of the cell."""
     planes: list[Array]
     """Rows of a pair's number and a direction."""
     shares: Array
@@ -53,7 +54,11 @@ class Sweeper:
         )
 
     def barriers(self, linkage: Linkage, poses: Array, far: bool) -> tuple[Array, Array, Array]:
-        """The least gap of each of `Linkage.poses`, and the barriers' second derivatives and forces."""
+        """What pushes the arm away from contact, for each configuration of `Linkage.poses`.
+
+        Returns the least gap in metres, and about the second derivatives and the negated gradient of -Σ
+        log(gap) by the variables. If `far`, pairs count from further away.
+        """
         axes = slice(linkage.arm.start, linkage.arm.stop - 1)
         rates, drives = (
             np.array([linkage.turns[axes], linkage.slides[axes], linkage.turns[axes]]),
@@ -66,7 +71,11 @@ class Sweeper:
         return gaps, drives.T @ barriers[:, :-1] @ drives, barriers[:, -1] @ drives
 
     def sweep(self, linkage: Linkage, poses: Array, moves: Array, closed: bool) -> Swept:
-        """The axes make any sum of `moves`, each by a factor from -1 to 1. If `closed`, the target is met."""
+        """Try to prove for each cell that every pair stays apart in all of it.
+
+        From the cell's `poses`, axis k moves by moves[cell, k] · s for any s with entries from -1 to 1. If
+        `closed`, only moves that keep the end on the target count, so a link may be followed back from there.
+        """
         first, count, sides = linkage.arm.start, linkage.arm.stop - linkage.arm.start, moves.shape[2]
         axes, frames = np.arange(len(linkage.along)), np.arange(count)
         # Each way is some axes in their order, their sense, and the frame that each of the last ones carries.

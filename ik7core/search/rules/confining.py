@@ -55,7 +55,7 @@ class Confining:
         self._bases: dict[int, tuple[Array, list[Turn]]] = {}
 
     def remedy(self, attempt: Attempt) -> Remedy | None:
-        """None if obstacles are not the trouble."""
+        """How to split a node whose relaxation evades obstacles. None if they are not the trouble."""
         record, region, clearances = self._record, attempt.node.region, self._problem.clearances
         evading = attempt.blur > (_A_POINT if attempt.node.climbed else _WIDE)
         if not (
@@ -95,7 +95,10 @@ class Confining:
 
     @staticmethod
     def _pressures(attempt: Attempt) -> tuple[dict[_Ball, float], dict[int, float]]:
-        """The size of the multipliers: of each row with its ball's center, and of the sides on each frame."""
+        """How hard each constraint holds the bound up, as the trace of its multipliers.
+
+        The first mapping is by row and ball. The second is by moving frame, for the ranges of places on it.
+        """
         by_ball, by_frame = defaultdict[_Ball, float](float), defaultdict[int, float](float)
         for block in attempt.evidence().get("blocks", ()):
             for factor in block["factors"]:
@@ -127,7 +130,10 @@ class Confining:
         return Remedy(region.split(turns[number - len(box.lower)], float(found[1])))
 
     def _basis(self, joints: int, attempt: Attempt) -> tuple[Array, list[Turn]]:
-        """A frame's quaternion at the best solution and half a turn on about each axis, and their pairs."""
+        """Four orthogonal unit quaternions for a moving frame, and the six `Turn`s between two of them.
+
+        They are its orientation at the best solution, and that turned by π about each of its own axes.
+        """
         if joints not in self._bases:
             q = attempt.values if self._record.incumbent.q is None else self._record.incumbent.q
             w, x, y, z = quaternion_from_rotation(self._problem.robot.moving_frames(q)[joints]).tolist()

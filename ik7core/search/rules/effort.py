@@ -11,7 +11,7 @@ from ik7core.search.record import Record
 _HASTY_SETBACKS = 3
 """How many SDPs may end inaccurate before the search turns thorough."""
 _HASTY_SPLITS = 10
-"""Likewise, how often a box may be split. More happens only where no split gets anywhere."""
+"""How often a box may be split before the search turns thorough. More means that no split helps."""
 _WORTH_KEEPING = 100
 """In SDPs. A smaller tree is thrown away then, since each of its leaves might need the careful method."""
 _MAX_SETBACKS = 20

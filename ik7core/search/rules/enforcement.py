@@ -91,7 +91,7 @@ class Enforcement:
         return region.box.nearest(self._projector.restricted(nothing, region.box).solve([values])[0][0])
 
     def with_overlaps(self, region: Region, q: Array, most: int) -> Region:
-        """The region with those of the clearances that q violates most that it does not have yet."""
+        """The region, also enforcing the `most` clearances that q violates worst."""
         for row, center in self._nearest_pairs(q, -_OVERLAP, most):
             region = self._with(region, row, center)
         return region

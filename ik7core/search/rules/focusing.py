@@ -15,7 +15,10 @@ _SHARED = 3.0
 
 
 class Focusing:
-    """It is of use only in a problem with targets by link."""
+    """Tells which of several targets' loops still need work, from the blurs of their joints.
+
+    A joint's blur is about half its variance under the moments; see `Relaxed.estimate`.
+    """
 
     def __init__(self, problem: Problem) -> None:
         joints = np.arange(problem.robot.joint_count)
@@ -27,7 +30,10 @@ class Focusing:
         """What each joint's blur counts for in the choice of a split."""
 
     def settling(self, region: Region, blurs: Array, afresh: bool) -> Region:
-        """The region with those of its `settled` loops that still are. `afresh`, all loops are looked at."""
+        """The region with those loops as `settled` whose joints are much less blurred than the worst loop's.
+
+        Unless `afresh`, only the loops that were settled before can be.
+        """
         own = [blurs[joints].max() for joints in self._own]
         loops = range(len(own)) if afresh else region.settled
         return replace(region, settled=tuple(loop for loop in loops if own[loop] < _SHARP * max(own)))

@@ -16,10 +16,14 @@ from ik7core.search.node import Node, Remedy
 
 
 def by_sides(problem: Problem, region: Region, row: int, body: Ball, frames: Array) -> Remedy | None:
-    """None unless the row's obstacle has flat faces, the body is over one at these `frames`, and it is new.
+    """Split a region by which face of a box a body is beyond.
 
-    The box is grown by the body's radius across that face. There is a part for each face of the grown box
-    that the body can get beyond, without the earlier parts. What is left is inside.
+    The box is first grown by the body's radius across the face that it is nearest to. There is a part for
+    each face of the grown box that the body can get beyond, without the earlier parts. In what is left the
+    body is inside, so that holds no solution.
+
+    Returns None unless the row's obstacle has flat faces, the body is over one at these `frames`, and the
+    region has not been split in this way already.
     """
     clearances = problem.clearances
     if (solid := clearances.solid(row)) is None or not solid[solids.HALF : solids.DISC].any():
@@ -67,7 +71,7 @@ def by_sides(problem: Problem, region: Region, row: int, body: Ball, frames: Arr
 
 
 def _tether(robot: Robot, joints: int, center: tuple[float, ...]) -> float:
-    """A distance from a chain's tip, in metres, that a point on one of its moving frames never passes."""
+    """A bound in metres on the distance from a chain's tip to the point `center` of a moving frame."""
     axes = robot.axes
     furthest = np.where(robot.periodic, 0.0, np.maximum(-robot.lower, robot.upper))[axes.joints]
     links = (

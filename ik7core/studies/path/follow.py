@@ -51,6 +51,11 @@ def follow(
         times: For each waypoint, in seconds. By default those of a pose list that has a column of them.
             A step that is faster than the robot's `speeds` then gets a note and a warning.
         **options: As for `solve`. The time limit is for each waypoint, and for the choice of the start.
+
+    Examples:
+        >>> line = [ik7.Pose.from_rpy([0.5, y, 0.4], [3.14, 0, 0]) for y in (0.0, 0.01, 0.02)]
+        >>> [step.jump for step in ik7.follow("iiwa", line, max_step=0.1)]
+        [None, None, None]
     """
     options.setdefault("objective", Travel.kind)
     prepared = prepare(robot, None, weights, **options)

@@ -41,33 +41,41 @@ _SAME_MISS = 1e-6
 class PathSolution(Solution):
     """The answer for one waypoint of a path. Its `cost` is the travel from the last waypoint reached.
 
+    It has all the attributes of a `Solution`, and the travel is Σ w (q - previous)².
+
     Where only a step of more travel stays within `max_step`, that step is the answer. Its `problem`, and so
     its certificate, then has the robot with the narrowed limits.
+
+    Attributes:
+        step: max |q - previous| over the joints, in radians or metres. None without `q`.
+        jump: None unless a joint moves by more than `max_step`. "proven" means that no step within it exists.
+        jump_proof: For a proven jump, the answer for the robot whose limits allow only steps within
+            `max_step`.
+        move: What `check_motion` has worked out. It may change in any release.
     """
 
     step: float | None = None
-    """The largest change of a joint, in radians or, for a sliding joint, in metres. None without `q`."""
     jump: Literal["proven", "unproven"] | None = None
-    """None unless a joint moves by more than `max_step`. "proven" means that no step within it exists."""
     jump_proof: Solution | None = field(default=None, repr=False)
-    """For a proven jump, the answer for the robot whose limits allow only steps within `max_step`."""
     move: "Move | None" = field(default=None, repr=False)
-    """What `check_motion` has worked out. It may change in any release."""
 
     @property
     def motion(self) -> str | None:
-        """With `check_motion`: whether the straight move in joint space from the last waypoint reached is
-        proven "free", or proven that it "collides", or "unknown". None without `q`."""
+        """What is proven of the move here: "free", "collides" or "unknown".
+
+        The move is the straight line in joint space from the last waypoint reached. This is None without
+        `check_motion`, or without `q`.
+        """
         return self.move.status if self.move else None
 
     @property
     def deviation(self) -> float | None:
-        """In metres: on that move, the tip is never further from the straight line between its ends."""
+        """With `check_motion`, a bound in metres on how far the tip strays from its straight line."""
         return self.move.deviation if self.move else None
 
     @property
     def motion_certificate(self) -> dict[str, Any] | None:
-        """The proof of both, for `verify`."""
+        """The proof of `motion` and `deviation`, for `verify`. None where they are None."""
         return _move_certificate(self.problem, self.move) if self.move else None
 
     @classmethod

@@ -27,13 +27,19 @@ class RegionAnswer:
     """A region, divided into cells that are proven one way or the other, and a border."""
 
     status: str
+    """What is proven of the whole region."""
     cells: Cells = field(repr=False)
+    """The boxes that tile it, each with what is proven of it."""
     seconds: float
+    """The time that the search took."""
     notes: tuple[str, ...]
     """What the user should know, in sentences."""
     robot: Robot = field(repr=False)
+    """The arm, as it was given."""
     scene: Scene = field(repr=False)
+    """The obstacles."""
     targets: tuple[Target, ...] = field(repr=False)
+    """The middle of a region, or all the targets that a floor must reach."""
     interrupted: bool = field(repr=False)
     """Whether Ctrl-C ended the search."""
     _proofs: "Proofs" = field(repr=False)

@@ -40,10 +40,20 @@ _EXAMPLES_TRIED, _SECONDS_AN_EXAMPLE, _SECONDS_IF_HELD = 4, 5.0, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Coverage(RegionAnswer):
-    """The answer of `cover`. Its `status` is "covered", "not covered" or "unknown".
+    """The answer of `cover`: a region of targets, divided into cells by what is proven of them.
 
-    "covered" means that every target of the region is proven reachable, and "not covered" that one is proven
-    not to be.
+    Attributes:
+        status: "covered" if every target of the region is proven reachable, "not covered" if one is proven
+            not to be, and else "unknown".
+        reachable: The share of the region's volume, from 0 to 1, that is proven reachable. A range of rolls
+            counts as a fourth side of it.
+        unreachable: The share that is proven unreachable. What is left of 1 is the undecided border.
+        counterexample: If it is not covered, the `infeasible` solution of one of its targets, which is that
+            solution's `target`.
+        cells: Its arrays `lower` and `upper`, of shape (cells, 4), hold x, y and z in the base frame in
+            metres, and the roll in radians. Its `status` has a word for each, as `status_at` gives them.
+        notes: What the user should know, in sentences.
+        certificate: The proof, for `verify`.
     """
 
     reachable: float
@@ -53,9 +63,12 @@ class Coverage(RegionAnswer):
     """If it is not covered, the `infeasible` solution of one of its targets, which is its `target`."""
 
     def status_at(self, position: ArrayLike, roll: float | None = None) -> str:
-        """What is proven of the target at x, y and z: "reachable", "unreachable" or "unknown".
+        """What is proven of the target at a position: "reachable", "unreachable" or "unknown".
 
-        Without a `roll`, it is what holds for all rolls of the range. Outside the region nothing is proven.
+        Args:
+            position: x, y and z in the base frame, in metres. Outside the region nothing is proven.
+            roll: The turn of the region's pose about its own z axis, in radians. Without one, the answer is
+                what holds for all rolls of the range.
         """
         point = vector(position, 3, "The position")
         found = self.cells.at(point if roll is None else np.append(point, vector([roll], 1, "The roll")))
@@ -96,6 +109,14 @@ def cover(
         scheduler: The address of a Dask scheduler, whose workers are used instead.
         progress: A function that gets the share of the region that is done, from time to time.
         pipeline: A `Pipeline`, to refute cells with other parts than the defaults.
+
+    Raises:
+        InputError: The region is not from `across`, the robot has several tips, or another argument is bad.
+
+    Examples:
+        >>> region = ik7.Direction([0.5, 0.0, 0.3], [0, 0, -1]).across(box=(0.02, 0.02, 0.01))
+        >>> ik7.cover("iiwa", region).status
+        'covered'
     """
     with off_the_clock:  # They load the compiler.
         from ik7core.model.scene.as_shapes import placed_scene

@@ -43,9 +43,23 @@ MAX_JOINTS = 16
 
 @dataclass(frozen=True, eq=False)
 class Placement(RegionAnswer):
-    """The answer of `place`. Its `status` is "placed", "impossible" or "unknown".
+    """The answer of `place`: a floor, divided into cells by whether the base may stand there.
 
-    "impossible" is proven for the whole floor. Unless it is "placed", all about the best place is None.
+    Unless the status is "placed", `best`, `turn`, `margin`, `base_pose` and `q` are None.
+
+    Attributes:
+        status: "placed" if some place is proven to work, "impossible" if the whole floor is proven to fail,
+            and else "unknown".
+        best: The base's x, y and z in the cell's frame, in metres, well inside the places that work.
+        turn: The base's turn about z there, in radians.
+        margin: In metres. At that turn, every place p with |p - best| < margin works, where only those of x,
+            y and z differ that may vary.
+        base_pose: The best place as a 4x4 array, for `load_robot` or `Robot.with_base_pose`.
+        q: Joint values that reach each target from the best place, in an array (targets, joints).
+        cells: Its arrays `lower` and `upper`, of shape (cells, 4), hold x, y, z and the turn. Its `status`
+            has a word for each, as `status_at` gives them.
+        notes: What the user should know, in sentences.
+        certificate: The proof, for `verify`.
     """
 
     best: Array | None = None
@@ -60,9 +74,10 @@ class Placement(RegionAnswer):
     """For each target, a row of joint values that reach it from the best place."""
 
     def status_at(self, place: ArrayLike) -> str:
-        """What is proven of the base at x, y, and perhaps z and a turn: "works", "fails" or "unknown".
+        """What is proven of the base at a place: "works", "fails" or "unknown".
 
-        It works if some value of what is left out does, and fails if all do. Off the floor nothing is proven.
+        The place is x and y in metres, and perhaps z and then a turn in radians. It works if some value of
+        what is left out does, and fails if all do. Off the floor nothing is proven.
         """
         found = self.cells.at(self._point(place))
         return WORKS if WORKS in found else FAILS if found == {FAILS} else UNKNOWN
@@ -123,6 +138,9 @@ def place(
             `base_pose`.
         turn: The base's turn about z in radians, or the least and the greatest. It follows the rotation of
             the robot's `base_pose`, which is how a robot hangs from the ceiling or a wall.
+
+    Raises:
+        InputError: There is no target or over 2,000, a range runs backwards, or the floor is a single place.
     """
     with off_the_clock:  # They load the compiler.
         from ik7core.model.mounting import base_pose_at, mounted, shapes_on_floor

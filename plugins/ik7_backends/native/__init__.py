@@ -1,4 +1,11 @@
-"""The default backend: a compiled method first, and a slower, more accurate one where that stalls."""
+"""The default backend: a compiled method first, and a slower, more accurate one where that stalls.
+
+Both are primal-dual interior-point methods. With E the equalities and S = B(y) the blocks, they follow
+
+    E y = rhs,   Eᵀ v + B*(X) = cost,   X S = mu I
+
+with X and S positive definite, as mu falls to 0. The *duality gap* is <X, S> = Σ trace(X_k S_k).
+"""
 
 from ik7core import SDPBackend
 from ik7core.plugin import SDP, Goal, SDPResult, imported_later

@@ -40,6 +40,7 @@ class Progress:
 
     @property
     def gap(self) -> float:
+        """The duality gap Σ trace(X S), which is the sum of the squares of the scalings' diagonals."""
         return sum(float((scaling.diagonal**2).sum()) for scaling in self.scalings)
 
 

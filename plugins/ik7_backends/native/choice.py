@@ -20,7 +20,10 @@ _FAR = 1e-2
 
 
 def solve(sdp: SDP, goal: Goal) -> SDPResult:
-    """As the SDP stands, unless the multipliers then lose too much to the equalities' errors."""
+    """Solve an SDP as it stands or, if that loses too much to the equalities' errors, its softened form.
+
+    The loss is |v| · equality_errors, for the multipliers v. See softening.py.
+    """
     deadline, earlier = clock() + goal.seconds, goal.resume and goal.resume.state
     softened: Softened | None
     if isinstance(earlier, SoftenedState):

@@ -33,6 +33,7 @@ class Group:
         return flat[self.entries].reshape(self.count, self.size, self.size)
 
     def at(self, z: Array) -> Array:
+        """The group's blocks B(offset + null z) + SHIFT · I, in an array (count, size, size)."""
         change = z @ self._basis.reshape(self.count, len(z), self.size**2)
         return self._constant + change.reshape(self._constant.shape)
 
@@ -57,7 +58,10 @@ class Group:
 
 
 class Reduced:
-    """Dropping a nearly dependent equality can only weaken a bound, so the rank needs no proof."""
+    """An SDP with its equalities solved by a singular value decomposition, so that only blocks are left.
+
+    Dropping a nearly dependent equality can only weaken a bound, so the rank needs no proof.
+    """
 
     def __init__(self, sdp: SDP) -> None:
         self._sdp = sdp
@@ -97,7 +101,10 @@ class Reduced:
         return flat
 
     def complete(self, flat: Array) -> tuple[Array, Array, float]:
-        """For multipliers X: the best v, the dual residual in z, and the bound before any allowance."""
+        """For flat multipliers X: the best v, the dual residual in z, and the bound before any allowance.
+
+        v makes r = cost - B*(X) - Eᵀ v least, and the bound is rhs · v - |r| · magnitudes.
+        """
         sdp = self._sdp
         rest = sdp.cost - self._adjoint @ flat
         v = self._inverse @ rest

@@ -37,13 +37,16 @@ class Scaling:
         return self.diagonal[:, :, None] * np.eye(self.diagonal.shape[1])
 
     def reach(self, direction: Array) -> float:
-        """The step along a scaled direction at which D leaves the cone."""
+        """The longest step t for which D + t · direction stays positive semidefinite in every block."""
         root = np.sqrt(self.diagonal)
         least = float(np.linalg.eigvalsh(direction / root[:, :, None] / root[:, None, :]).min())
         return -1 / least if least < 0 else math.inf
 
     def aim(self, mu: float, dx: Array, ds: Array) -> Array:
-        """The scaled dX + dS of a corrector step."""
+        """The scaled dX + dS of a corrector step, from the predictor's scaled dx and ds.
+
+        It is A - D, where A solves D A + A D = 2 mu I - dx ds - ds dx.
+        """
         wanted = 2 * mu * np.eye(dx.shape[1]) - dx @ ds - ds @ dx
         aim: Array = wanted / (self.diagonal[:, :, None] + self.diagonal[:, None, :]) - self.point()
         return aim

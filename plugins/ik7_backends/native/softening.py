@@ -54,7 +54,10 @@ class SoftenedState:
 
 
 def soften(sdp: SDP) -> Softened | None:
-    """None if no equality is weak, or if they contradict each other, which needs no iterations to show."""
+    """The SDP with its equalities made orthonormal, and each weak one free to miss by its error.
+
+    None if no equality is weak, or if they contradict each other, which needs no iterations to show.
+    """
     left, lengths, _ = np.linalg.svd(sdp.equalities, full_matrices=len(sdp.rhs) > len(sdp.cost))
     lengths = np.append(lengths, np.zeros(len(left) - len(lengths)))
     errors = sdp.equality_errors @ np.abs(left)
@@ -86,7 +89,7 @@ def soften(sdp: SDP) -> Softened | None:
 
 
 def _extended(moments: Array, length: int) -> Array:
-    """With u = 1 and every t = 0."""
+    """The original SDP's moments as those of the softened one, with u = 1 and every t = 0."""
     return np.concatenate([moments, [1.0], np.zeros(length - len(moments) - 1)])
 
 

@@ -26,7 +26,7 @@ class Sparsity:
 
 
 def sparsity_of(sdp: SDP) -> Sparsity:
-    """It is remembered, since for a small SDP finding it takes as long as solving the SDP."""
+    """The blocks' sparsity. It is kept with them, as for a small SDP it takes as long as the solve."""
     blocks, name = sdp.blocks, f"native {len(sdp.cost)}"
     if (sparsity := blocks.derived.get(name)) is None:
         arrays = blocks.sizes, blocks.slots, blocks.starts, blocks.columns

@@ -1,4 +1,10 @@
-"""The default relaxation. docs/method.md derives it."""
+"""The default relaxation. docs/method.md derives it.
+
+Each joint's motion is linear in a short vector x, which is about (cos u/2, sin u/2) for an angle u. The robot
+and its target close a loop. A *cut* splits that into two *arcs*, whose dual quaternions a and b must be
+inverse, so a aᵀ = conj(b) conj(b)ᵀ. Each side is linear in the products of its arc's x. Those become the
+SDP's variables, the *moments*, whose matrices must be positive semidefinite.
+"""
 
 import re
 

@@ -31,7 +31,7 @@ class Clearance(NamedTuple):
     """How a certificate names it."""
     run: Run
     coefficients: Array
-    """Over the words of `run`, divided by `norm`."""
+    """Its coefficient on each word of `run`, divided by `norm`; see cliques.py for both terms."""
     norm: float
     error: float
     """How far it can be from the exact polynomial, after that division."""
@@ -49,7 +49,7 @@ class _Condition(NamedTuple):
 
 
 class Paths:
-    """The clearances and ranges of one problem, each along the robot and round by the targets."""
+    """Writes the clearances and ranges of one problem as polynomials, along each short `Way`."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -74,13 +74,16 @@ class Paths:
         return polynomials
 
     def ways(self, start: int, end: int) -> list[Way]:
-        """As `ways_between`."""
+        """The ways between two moving frames, as `ways_between` gives them. Each list is found once."""
         if (start, end) not in self._ways:
             self._ways[start, end] = ways_between(self._problem, start, end)
         return self._ways[start, end]
 
     def words(self, elements: Elements, way: Way, forms: Array) -> tuple[list[int], Array]:
-        """The elements on a way between two frames, and for each form and each word, form · T."""
+        """The elements on a way, and the coefficients of form · T on their words, for each of some forms.
+
+        T is the 5x5 lifted matrix of the way's motion; see lifting.py. The array is (forms, words, 5).
+        """
         owners, count = self._problem.loops.owners, len(forms)
         for place, inverted in way.steps:
             if place < 0:
@@ -101,6 +104,7 @@ class Paths:
         return lifted(transforms.inverse(self._links[place]) if inverted else self._links[place])
 
     def _sides(self, condition: _Condition, elements: Elements, cliques: Cliques) -> list[Clearance]:
+        """A condition's polynomial along each of its ways that is short enough to fit a clique."""
         # A longer way fits no clique, even without the few joints on which the condition does not depend.
         longest, sides = max(*map(len, cliques.runs), _LOOSE_RUN * self._problem.several), list[Clearance]()
         for way in self.ways(condition.start, condition.end):
@@ -135,6 +139,11 @@ class Paths:
             )
 
     def _of_clearance(self, row: int, ball: tuple[float, ...]) -> _Condition:
+        """A row's `StandIn` as a linear form in the lifted center (p, 1, |p|²) of its body, in metres.
+
+        It is normal · (p - point) - m for a plane, and |p - point|² - m² for a ball. The margin m is the sum
+        of the radii, less the overlap that an answer may have.
+        """
         problem = self._problem
         clearances = problem.clearances
         center, radius, point, normal, depth, factor = clearances.stand_in(row, ball)
@@ -159,7 +168,10 @@ def _trimmed(
     elements: Elements,
     cliques: Cliques,
 ) -> Clearance:
-    """Without the places on which it does not depend: each of them doubles the side of its block."""
+    """A polynomial as a `Clearance`, without the elements on which it does not depend.
+
+    Each that is kept at least doubles the side of a block. What is dropped is added to the error.
+    """
     norm, before = float(np.abs(words).max()) or 1.0, 1
     kept: list[int] = []
     for owner in owners:

@@ -43,7 +43,11 @@ def links_of(*loops: tuple[Robot, Form, bool, int]) -> Links:
 
 
 def equality_errors(problem: Problem, layout: Layout, unit: float) -> Array:
-    """From rounding, and from the claim's radius."""
+    """For each equality of a layout, how far the moments of an exact solution can miss it.
+
+    That is from rounding, and from the frames that `Problem.radius` lets turn and shift. It depends on
+    whether none, one or both of the equality's two entries are lengths, which are in units of `unit` metres.
+    """
     # The rounding of a base and a target far from the origin stays after they have cancelled.
     size, count, (angle, length) = problem.size / unit, len(problem.robot.frames) + 2, problem.radius()
     turn, shift = 1.01 * count * angle / 2, 1.01 * count * (length / unit + 1.5 * angle * size) / 2

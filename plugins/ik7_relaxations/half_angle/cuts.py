@@ -34,7 +34,7 @@ class Shape(NamedTuple):
         return Shape(self.owners[span.start : span.stop], self.sizes, self.turning, (range(len(span)),))
 
     def bridged(self, count: int) -> "Shape":
-        """With the elements of so many bridges, and their places as in `Loop.elements`."""
+        """The shape with so many bridges added: an element and two places each, as in `Loop.elements`."""
         owners = [len(self.sizes) + bridge for bridge in range(count) for _ in range(2)]
         sizes, turning = self.sizes + (8,) * count, self.turning + (False,) * count
         return self._replace(owners=(*self.owners, *owners), sizes=sizes, turning=turning)
@@ -115,7 +115,7 @@ def levels_of(shape: Shape, supports: tuple[Run, ...], chosen: Level = ()) -> tu
 
 @lru_cache(maxsize=64)
 def joined_levels(shape: Shape) -> tuple[Level, ...]:
-    """For several loops: level k has that of each loop, or its last. Empty if one is too long."""
+    """The levels of several loops: level k has each loop's k-th, or its last. Empty if one is too long."""
     own = [_own_levels(shape, loop) for loop in range(len(shape.spans))]
     return tuple(
         tuple(
@@ -128,9 +128,10 @@ def joined_levels(shape: Shape) -> tuple[Level, ...]:
 
 
 def _own_levels(shape: Shape, loop: int) -> tuple[Level, ...]:
-    """Where loops share joints, the first cut is tight most often if its longer arc starts with those.
+    """The levels of one loop among several.
 
-    A lift does better in the other arc, with the wrist.
+    Where loops share joints, the first cut is tight most often if its longer arc starts with those. A lift
+    does better in the other arc, with the wrist.
     """
     own, half = shape.of_loop(loop), (len(shape.spans[loop]) + 1) // 2
     others = {shape.owners[place] for k, span in enumerate(shape.spans) if k != loop for place in span}

@@ -68,7 +68,7 @@ class Layout:
 
     @cached_property
     def bridges(self) -> list[tuple[int, ...]]:
-        """Those of each loop."""
+        """For each loop, how many places each of its bridges spans."""
         loops = range(max(self.loops) + 1)
         return [next(cut.bridges for cut in self.level if cut.loop == loop) for loop in loops]
 
@@ -85,7 +85,7 @@ class Layout:
 
     @cached_property
     def error_kinds(self) -> Indices:
-        """As `lengths`, and then 3 for each of the other equalities, which are exact."""
+        """For each equality, its `lengths` if it is a cut's, and else 3, which stands for exact."""
         return np.append(self.lengths, [3] * (len(self.rhs) - len(self.products)))
 
 

@@ -1,6 +1,4 @@
-"""A rigid motion acts linearly on the lifted point (p, 1, |p|²), by a matrix that is quadratic in its dual
-quaternion.
-"""
+"""A rigid motion acts linearly on the lifted point (p, 1, |p|²), quadratically in its dual quaternion."""
 
 from functools import cache
 
@@ -13,7 +11,10 @@ CONJUGATE = np.array([1.0, -1, -1, -1] * 2)
 
 
 def lifted(frame: Array) -> Array:
-    """The 5x5 matrix of a 4x4 transform."""
+    """The 5x5 matrix that takes (p, 1, |p|²) to the same of R p + t, for a 4x4 transform (R, t).
+
+    Its last row is from |R p + t|² = 2 (Rᵀ t) · p + |t|² + |p|².
+    """
     rotation, position = frame[:3, :3], frame[:3, 3]
     lifted = np.eye(5)
     lifted[:4, :4], lifted[4, :3], lifted[4, 3] = frame, 2 * position @ rotation, position @ position

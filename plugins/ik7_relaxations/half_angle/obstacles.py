@@ -11,7 +11,11 @@ from ik7core.plugin import Array, Blocks, Elements, Indices, Region
 
 
 class ClearanceBlocks:
-    """For each clearance of a region and each clique that holds it: it times the rest of that clique."""
+    """The blocks g · z zᵀ that enforce a region's clearances and ranges.
+
+    g ≥ 0 is a clearance's polynomial. There is a block for each clique that holds its elements, and z is the
+    Kronecker product of the x of that clique's other elements.
+    """
 
     def __init__(self, paths: Paths, region: Region, elements: Elements, cliques: Cliques) -> None:
         self._blocks: list[tuple[Clearance, _Placing]] = []

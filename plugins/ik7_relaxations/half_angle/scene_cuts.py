@@ -22,7 +22,10 @@ def with_scene_cuts(shape: Shape, level: Level, problem: Problem, region: Region
 
 
 def with_loose_runs(shape: Shape, cliques: Cliques, polynomials: list[list[Clearance]]) -> Shape:
-    """The shape with a clique for each condition that has none, as one between two arms has."""
+    """The shape with one more clique for each clearance whose elements no clique holds.
+
+    That is the case for a pair of bodies on two arms. A clique that would be too large is left out.
+    """
     runs = set()
     for sides in polynomials:
         if sides and not any(cliques.holding(side.run) for side in sides):

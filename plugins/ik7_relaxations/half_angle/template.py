@@ -46,7 +46,7 @@ class Template:
                 add_arc(self._fixed, _NOWHERE, *arguments)
 
     def equalities(self, targets: list[Array]) -> Array:
-        """All of the SDP's, for the dual quaternion of each loop's target."""
+        """The SDP's matrix of equalities, given the dual quaternion of each loop's target."""
         equalities = self._fixed.copy()
         for loop, arguments in self._moving:
             add_arc(equalities, targets[loop], *arguments)

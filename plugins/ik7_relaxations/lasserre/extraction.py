@@ -11,7 +11,7 @@ _MOST_ATOMS = 8
 
 
 def ranks(ring: algebra.Ring, moments: Array, order: int) -> list[int]:
-    """Those of the moment matrices of order 0, 1 … `order`."""
+    """The numerical ranks of the moment matrices of order 0, 1 … `order`."""
     matrix = _moment_matrix(ring, moments, order)
     spectra = (np.linalg.eigvalsh(matrix[:size, :size]) for size in map(ring.size, range(order + 1)))
     return [int((values > _NEGLIGIBLE * abs(values[-1])).sum()) for values in spectra]

@@ -44,6 +44,7 @@ class Localiser:
 
     @classmethod
     def of_limit(cls, order: Order, box: Box, joint: int) -> "Localiser":
+        """The localiser of cos(q - middle) - cos(half_width) ≥ 0, which is one joint's range in a box."""
         middle, half_width = box.middle[joint], box.half_width[joint]
         limit = np.zeros(order.ring.size(1))
         limit[[0, 2 * joint + 1, 2 * joint + 2]] = -math.cos(half_width), math.cos(middle), math.sin(middle)

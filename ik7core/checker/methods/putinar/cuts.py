@@ -72,7 +72,10 @@ class Loop:
             yield joints[: n // 2], joints[n // 2 :]
 
     def equations(self, unit: arb) -> Iterator[dict[Monomial, arb]]:
-        """Those of every cut, with lengths in `unit`. Entries off the diagonal count twice, so take √2."""
+        """The upper triangle of a aᵀ - b bᵀ for every cut, with lengths in units of `unit` metres.
+
+        An entry off the diagonal counts twice in the norm, so it is multiplied by √2.
+        """
         links = [Motion(link.real, [value / unit for value in link.dual]) for link in self._links]
         for arcs in self._cuts():
             rows: list[defaultdict[Monomial, arb]] = [defaultdict(arb) for _ in _ENTRIES]

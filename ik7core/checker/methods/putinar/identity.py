@@ -36,6 +36,13 @@ class _Equations:
 
 
 def putinar_bound(session: Session, box: Box, evidence: Field) -> arb:
+    """A lower bound on the cost of every solution in a leaf's box, or +inf if it has none.
+
+        rest = objective - Σ limit · |Rᵀ m|² - Σ cofactor · equation
+
+    Each R is a stored factor and m a vector of monomials. No monomial exceeds 1, so the cost is at least the
+    rest's constant, less the sizes of its other coefficients, less Σ |cofactor|₁ · error of the equation.
+    """
     if "putinar" not in session.memo:
         session.memo["putinar"] = _read_equations(session)
     equations: _Equations = session.memo["putinar"]
