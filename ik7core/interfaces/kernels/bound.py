@@ -67,7 +67,14 @@ def residual_bound(
     v: Array,
     flat: Array,
 ) -> float:
-    """rhs · v, less the most that r = cost - Eᵀv - B*(X) and the errors can come to. NaN if X is not PSD."""
+    """The lower bound that the multipliers v and X (`flat`) prove, or NaN if some X_k is not semidefinite.
+
+    With E the equalities and r = cost - Eᵀ v - Σ B_k*(X_k), it is
+
+        rhs · v - |r| · magnitudes - |v| · equality_errors - Σ trace(X_k) block_errors[k]
+
+    less a bound on the rounding of these sums. The diagonals in `flat` are raised by a few ulps.
+    """
     sizes, slots, starts, columns, values = blocks
     count = len(cost)
     by_slot, residual = np.zeros((3, len(starts))), np.zeros((3, count + 1))

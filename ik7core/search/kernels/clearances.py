@@ -20,7 +20,7 @@ Vector = tuple[float, float, float]
 
 
 class Obstacles(NamedTuple):
-    """A problem's clearances; see `Clearances`."""
+    """A problem's clearances in plain arrays. `pairs` numbers the bodies, and after them the `solids`."""
 
     joints: Indices
     """For each body, the number of axes before it."""
@@ -54,7 +54,7 @@ def in_own_frame(solids: Array, k: int, point: Vector) -> Vector:
 
 @kernel
 def from_quadrant(a: float, b: float) -> float:
-    """As in solids.py."""
+    """The signed distance from the point (a, b) to the quadrant in which neither is positive."""
     return math.sqrt(a * a + b * b) if a > 0 and b > 0 else max(a, b)
 
 
@@ -92,6 +92,10 @@ def quadrant_slopes(a: float, b: float) -> Vector:
 
 @kernel
 def fill_lever(poses: Array, obstacles: Obstacles, row: int, point: Vector, lever: Array) -> None:
+    """Set a row's lever to (p, g, h₁, h₂) in the base frame, where p is its body's center `point`.
+
+    As a function of p, the row's distance has the gradient g and the Hessian h₁ h₁ᵀ + h₂ h₂ᵀ.
+    """
     solids, k = obstacles.solids, obstacles.pairs[row, 1] - len(obstacles.joints)
     if k < 0:
         x, y, z = place_body(poses, obstacles, obstacles.pairs[row, 1])
@@ -130,9 +134,11 @@ def frames_of(obstacles: Obstacles, row: int) -> tuple[int, int]:
 
 @kernel
 def closer(chain: Chain, frames: tuple[int, int]) -> tuple[int, int, tuple[int, int]]:
-    """One of the axes between two different frames, its sign, and the two frames that are left without it.
+    """One step along the way between two different moving frames.
 
-    The sign is 1 if it moves the first frame. If it moves the second, the first is seen to move by -1.
+    Returns an axis between them, its sign, and the two frames that are left once it is passed. The sign is 1
+    if the axis moves the first frame. It is -1 if it moves the second, from which the first then seems to
+    move the other way.
     """
     body, other = frames
     if body > other:

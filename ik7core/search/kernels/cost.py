@@ -8,6 +8,8 @@ from ik7core.runtime.compiling import kernel
 
 
 class Cost(NamedTuple):
+    """The cost Σ coefficients[k] · monomial k + Σ squares[j] (q[j] - preferred[j])²; see `Objective`."""
+
     coefficients: Array
     monomials: Indices
     """For each term its degree, then its variables."""
@@ -42,7 +44,7 @@ def value_of(cost: Cost, q: Array, circle: Array) -> float:
 
 @kernel
 def differentiate(cost: Cost, q: Array, circle: Array, gradient: Array, hessian: Array) -> None:
-    """`circle` is as `value_of` left it."""
+    """Set the cost's gradient and Hessian at q. `circle` must be as `value_of` left it for this q."""
     none = len(q[:0]) - 1
     for i in range(len(q)):
         gradient[i] = 0.0

@@ -29,7 +29,10 @@ _MAX_STEPS = 60
 def choose_active_set(
     chain: Chain, q: Array, state: State, held: Array, gradient: Array, basis: Array, multipliers: Array
 ) -> int:
-    """Hold the limits and contacts that the cost presses against. Returns as `tangent_space`."""
+    """Hold the limits and contacts that the cost presses against, and let go of those that it pulls off.
+
+    Returns the rank of the active rows, and fills `basis` and `multipliers`, as `tangent_space` does.
+    """
     n = len(q)
     for j in range(n):
         held[j] = 1.0 * (min(q[j] - chain.arm.lower[j], chain.arm.upper[j] - q[j]) < TOUCHING)
@@ -125,7 +128,7 @@ def descend(
 
 @kernel
 def nearest_in(window: Array, j: int, value: float) -> float:
-    """As `Box.nearest`, for one joint of a `Box.window`."""
+    """The value of joint j's range in a `Box.window` that is nearest, where whole turns do not count."""
     lower, upper, turn = window[0, j], window[1, j], window[2, j]
     if turn and not lower <= value <= upper:
         value -= turn * np.rint((value - (lower + upper) / 2) / turn)

@@ -20,7 +20,7 @@ ROLL, ORIENTED, BALLS = range(3)
 
 
 class Arm(NamedTuple):
-    """A robot, as in `Robot` and `Axes`."""
+    """A robot in plain arrays. `joints`, `turns` and `slides` are those of its `Axes`."""
 
     frames: Array
     joints: Indices
@@ -54,7 +54,7 @@ class State(NamedTuple):
     """The constraints at one point, and their first derivatives."""
 
     poses: Array
-    """As `Robot.moving_frames`, and then each target's link."""
+    """The first three rows of each of `Robot.moving_frames`, and then of each target's link."""
     working: Indices
     """The number of rows and, past those of the targets, each row's clearance."""
     residual: Array
@@ -105,7 +105,7 @@ def spin(chain: Chain, poses: Array, axis: int) -> tuple[float, float, float]:
 
 @kernel
 def velocity(chain: Chain, poses: Array, axis: int, point: Array) -> tuple[float, float, float]:
-    """The velocity that an axis gives to point[:3], for a unit rate of its joint."""
+    """The velocity turn · z × (p - o) + slide · z of p = point[:3], for an axis through o along z."""
     pose, turn, slide = poses[axis + 1], chain.arm.turns[axis], chain.arm.slides[axis]
     a, b, c = pose[0, 2], pose[1, 2], pose[2, 2]
     x, y, z = turn * (point[0] - pose[0, 3]), turn * (point[1] - pose[1, 3]), turn * (point[2] - pose[2, 3])

@@ -50,7 +50,11 @@ def best_ball(solids: Array, k: int, point: tuple[float, float, float], radius: 
 
 @kernel
 def rate_overlaps(poses: Array, obstacles: Obstacles, within: float, powers: Array, balls: Array) -> None:
-    """For each row whose pair is nearer than `within`: what `best_ball` gives. Other powers are -inf."""
+    """Set `powers` to how badly each row overlaps at the moving frames `poses`, to rank the rows by.
+
+    It is margin² - distance² for two bodies, the depth for a plane, and else what `best_ball` returns, which
+    also sets the row of `balls`. It is -inf for a pair that is `within` metres or more beyond its margin.
+    """
     solids, count, body, point = obstacles.solids, len(obstacles.joints), -1, (0.0, 0.0, 0.0)
     for row in range(len(obstacles.pairs)):
         if obstacles.pairs[row, 0] != body:

@@ -55,6 +55,7 @@ def counts(state: State, held: Array, row: int) -> bool:
 
 @kernel
 def error_of(state: State, held: Array) -> float:
+    """The Euclidean length of the residuals that count, in radians and units of `Chain.length`."""
     total = 0.0
     for row in range(state.working[0]):
         if counts(state, held, row):
@@ -64,7 +65,10 @@ def error_of(state: State, held: Array) -> float:
 
 @kernel
 def damped_step(chain: Chain, q: Array, state: State, scratch: Scratch, damping: float, step: Array) -> None:
-    """The step that least misses the linearised rows. A joint that would leave its limits stops on them."""
+    """Set `step` to the d that minimises |J d + r|² + damping² |d|², for the rows r that count.
+
+    J is their Jacobian. A joint that would leave its limits stops on them, and the others are solved again.
+    """
     held, triangle, n = scratch.held, scratch.triangle, len(q)
     row, free = scratch.vectors[0], scratch.vectors[1]
     for j in range(n):

@@ -3,6 +3,9 @@
 Each of eight functions becomes a quadratic form in (dq, 1), and `forms[i, j]` has entry (i, j) of all eight.
 The first three are the tip's position minus the target's. The next three are the mean of t × r, scaled to be
 about the angle of the error, over the target's held axes t and the tip's axes r. All six are 0 on the target.
+
+The seventh is the cost Σ weights (q - preferred)². The eighth is Σ pressures (q - limit) over the limits that
+the optimum rests on, which is not positive within the limits.
 """
 
 from typing import NamedTuple

@@ -98,7 +98,10 @@ def narrow(forms: Array, errors: Array, row: Array, ranges: Array, terms: Array)
 
 @kernel
 def narrow_by_all(forms: Array, errors: Array, rows: Array, ranges: Array, terms: Array) -> bool:
-    """As `narrow`, row after row. A row that is of no use is set to zero, and the proof can leave it out."""
+    """Narrow the `ranges` by each row in turn. Returns whether anything is left.
+
+    A row that is of no use is set to zero, and the proof can leave it out.
+    """
     left = True
     for row in range(len(rows)):
         useful = left

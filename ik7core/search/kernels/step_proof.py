@@ -168,7 +168,11 @@ def exclude(
 def solve_step(
     arm: Arm, task: Task, spare: float, q: Array, pressures: Array, basis: Array, cells: Array, rows: Array
 ) -> tuple[int, float, float, float]:
-    """Find q and prove that nothing costs `spare` less. Returns as `exclude`, then q's cost and errors."""
+    """Find the optimum q, and prove that no solution costs `spare` less.
+
+    Returns the number of the proof's cells, or -1 if it fails. Then come q's cost, its position error in
+    metres and its rotation error in radians.
+    """
     n = len(q)
     poses, forms = np.zeros((len(arm.frames) + 2, 3, 4)), np.zeros((n + 1, n + 1, FUNCTIONS))
     found = descend(arm, task, q, pressures, poses, forms)

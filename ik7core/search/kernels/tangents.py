@@ -76,7 +76,10 @@ def tangent_space(state: State, held: Array, gradient: Array, basis: Array, mult
 
 @allocating_kernel
 def newton_step(tangents: Array, gradient: Array, hessian: Array, step: Array) -> float:
-    """The step in the span of `tangents`, with the Hessian made positive there. Returns its slope."""
+    """Set step = -Tᵀ (T H Tᵀ + s I)⁻¹ T g, for the rows T of `tangents`, the Hessian H and the gradient g.
+
+    The shift s is raised until that matrix is positive definite and the step is short. Returns g · step.
+    """
     count, n = tangents.shape
     system, size = np.zeros((count, count + 1)), 1e-300
     for a in range(count):

@@ -24,10 +24,11 @@ from ik7core.model.scene.solids import CENTER, DISC, HALF
 from ik7core.runtime.compiling import kernel
 
 Core = tuple[Array, Array, float]
-"""The hull of the points in the second array. If it has none: the solid of the first, without its ball, and
-with so much taken off all round."""
+"""A convex set as (solid, points, depth). It is the hull of the points, if there are any. Otherwise it is
+the solid, a row of solids.py, without its ball and with `depth` taken off all round."""
 
 SCRATCH_SHAPE = 8, 12
+"""The shape of the work array that the caller provides."""
 FOUND = 4
 """The row of the scratch array with the direction, the first set's point, the offset of that from the
 second's, and their distance. The rows before it are the simplex, with the same offset, point and a weight."""
@@ -39,7 +40,7 @@ _SHRINKING = 1e-6
 
 @kernel
 def furthest(core: Core, direction: Vector) -> Vector:
-    """A point of the core that is furthest along a direction."""
+    """The support point of a core: one that maximises direction · x, in the core's own frame."""
     solid, points, depth = core
     if len(points):
         best, most = 0, -math.inf
@@ -99,6 +100,7 @@ def nearest_on_simplex(scratch: Array, last: int) -> tuple[Vector, int]:
 def _separate(
     first: Core, pose: Frame, second: Core, enough: float, shrinking: float, scratch: Array
 ) -> float:
+    """GJK's iteration. The points that steer it are those of the first set, shrunk by a share."""
     middle, found = applied(pose, at(first[0], CENTER)), scratch[FOUND]
     towards, count, lower, upper = at(found, 0), 0, -math.inf, math.inf
     for _ in range(_MAX_STEPS):
@@ -130,6 +132,9 @@ def _separate(
 @kernel
 def separation(first: Core, pose: Frame, second: Core, enough: float, scratch: Array) -> float:
     """A lower bound on the distance, which is exact up to `enough`, and negative where the sets overlap.
+
+    For any unit direction n, the distance is at least min n · a - max n · b over the points a of the first
+    and b of the second. This returns the best such value that it finds, in metres.
 
     `pose` puts the first in the second's frame. The row `FOUND` has a unit direction to try first, and gets
     the one that is best, from the second to the first.

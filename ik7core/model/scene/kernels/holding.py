@@ -35,7 +35,10 @@ def _from_quadrant(a: float, b: float) -> float:
 
 @kernel
 def _distance(solid: Array, piece: Array, point: Vector) -> float:
-    """Signed, from a solid's core. From a piece, it is to the point of it that the checker takes."""
+    """The signed distance of a point from a solid's core or, if there is a `piece`, from that.
+
+    For a triangle it is measured to the point that the checker takes, so it may be a little too large.
+    """
     if not len(piece):
         x, y, z = components(frame_at(solid), plus(point, -1.0, at(solid, CENTER)))
         flat = _from_quadrant(abs(x) - solid[HALF], abs(y) - solid[HALF + 1]) - solid[DISC]
@@ -57,7 +60,10 @@ def _distance(solid: Array, piece: Array, point: Vector) -> float:
 
 @kernel
 def _play(axis: Array, point: Vector) -> float:
-    """An axis is a direction, a point, and how far it may turn and slide."""
+    """A bound on how far one axis can move a point: turn · (its distance from the axis) + slide.
+
+    The axis is a row of its direction, a point on it, and how far it may turn and slide.
+    """
     return float(axis[6] * _length(cross(at(axis, 0), plus(point, -1.0, at(axis, 3)))) + axis[7])
 
 
@@ -203,7 +209,7 @@ def fill_steps(
 
 @kernel
 def _nearest_leaf(solid: Array, points: Array, leaves: int, point: Vector, within: float) -> int:
-    """Of a tree, or -1 if no piece is within a distance."""
+    """The number of a tree's piece that is nearest to a point, or -1 if none is `within` metres."""
     nearest, node = -1, 1
     while node:
         if node_way(points, node, point) < within * within:

@@ -35,7 +35,7 @@ class Table(NamedTuple):
     joints: Indices
     solids: Array
     radii: Array
-    """Of a ball about the solid's center that holds the shape's core."""
+    """For each shape, the radius of a ball about its solid's center that holds its core."""
     starts: Indices
     points: Array
     leaves: Indices
@@ -46,7 +46,7 @@ class Table(NamedTuple):
 
 @kernel
 def from_solid(solid: Array, point: Vector) -> Vector:
-    """The way to a point from the box round a solid's core."""
+    """The vector to a point from the nearest point of the box round a solid's core. It is 0 inside."""
     frame = frame_at(solid)
     own, way = components(frame, plus(point, -1.0, frame[3])), (0.0, 0.0, 0.0)
     for i in range(3):
@@ -85,7 +85,10 @@ def set_bounds(core: Core, pose: Frame, bounds: Array) -> None:
 def nearest_piece(
     first: Core, pose: Frame, second: Core, leaves: int, enough: float, scratch: Array, planes: Array
 ) -> tuple[float, int]:
-    """As `separation`, for a second shape that may have `leaves`. Also returns the nearest one's number.
+    """A lower bound on the distance of a convex core from a second shape, and that shape's nearest piece.
+
+    The bound is exact up to `enough`, and `pose` puts the first in the second's frame. The second is convex
+    if `leaves` is 0, and else a tree of boxes over so many pieces.
 
     If `planes` has rows, it looks at all pieces within `enough`. It then adds each direction that it used,
     and counts them in the first entry.
@@ -146,9 +149,10 @@ def core_of(table: Table, shape: int) -> Core:
 def fill_distances(
     table: Table, poses: Array, within: Array, scratch: Array, planes: Array, distances: Array
 ) -> None:
-    """For each of some arrays of moving frames, and each pair: how far it is from its margin.
+    """Set distances[k, row] to the distance of a pair less its margin, at the moving frames poses[k].
 
-    That is exact up to the pair's entry of `within`. Each row that is added to `planes` starts with its pair.
+    That is exact up to within[row], and a lower bound beyond. If `planes` has rows, each direction that shows
+    a distance is added to it as (row, x, y, z), and planes[0, 0] counts them.
     """
     for number in range(len(poses)):
         for row in range(len(table.pairs)):
@@ -180,10 +184,12 @@ def best_balls(
     scratch: Array,
     balls: Array,
 ) -> tuple[float, int]:
-    """Set the rows of `balls` to the centers of one in each shape, of which it is hardest to keep a margin.
+    """Set the rows of `balls` to the centers of a ball inside each shape, each in its shape's own frame.
 
-    Returns the squared sum of the radii and the margin less the squared distance, which is the square of how
-    far one must slide to get past the other, and the second's piece. It is 0 if the shapes keep the margin.
+    Among the shapes' layers, the balls maximise (r₁ + r₂ + margin)² - d², for their radii r and the distance
+    d of their centers. That is the square of how far one must slide sideways to get past the other.
+
+    Returns it, or 0 if the shapes keep the margin, and the piece of the second shape that holds its ball.
     """
     pose, best, piece = seen_from(poses[1], poses[0]), 0.0, 0
     for i in range(len(first[2]) - 1, -1, -1):

@@ -128,9 +128,11 @@ def fill_barriers(
 
 @kernel
 def _swept(first: Core, frame: Frame, normal: Vector, twists: Array, work: Array) -> float:
-    """The least normal · p over a shape's points, as each of the `twists` moves it both ways, to first order.
+    """A lower bound on normal · p over a shape's points p, as it moves by any sum of ± the `twists`.
 
-    Column 4 of `work` gets each twist's share in that.
+    A twist (ω, v) moves p by ω × p + v, to first order. So the bound is the least of normal · p - Σ
+    |normal · (ω × p + v)|, which is concave in p and least at a corner. Column 4 of `work` gets each twist's
+    term.
     """
     solid, points, _ = first
     own, disc_axis, count = components(frame, normal), at(solid, 6), len(twists)

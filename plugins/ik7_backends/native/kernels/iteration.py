@@ -70,6 +70,10 @@ def centre(stacks: Stacks, sizes: Indices, shifts: Array, mu: float) -> None:
 
 @kernel
 def judge(stops: Stops, value: float, bound: float, gap: float, violation: float) -> int:
+    """Whether to go on or why to stop, from the cost `value`, the proven `bound` and the duality `gap`.
+
+    `violation` is how far y is from the equalities and from the blocks.
+    """
     spread = max(gap, abs(value - bound))
     if bound >= stops.enough:
         return HIGH_ENOUGH
@@ -93,7 +97,7 @@ def invert_slacks(stacks: Stacks, sizes: Indices) -> bool:
 
 @kernel
 def step_lengths(stacks: Stacks, sizes: Indices, limit: float) -> tuple[float, float]:
-    """For X and for S."""
+    """About the longest steps up to `limit` along dX and along dS that keep X and S positive definite."""
     dual = longest_step(stacks.x, stacks.dx, sizes, limit, stacks.scratch[0])
     return dual, longest_step(stacks.s, stacks.ds, sizes, limit, stacks.scratch[0])
 

@@ -61,7 +61,7 @@ def factor(system: System, count: int, stiffness: float, damping: float) -> bool
 
 @kernel
 def solve(system: System, stiffness: float, miss: Array, dy: Array, dv: Array) -> None:
-    """Solve for the equalities' residual `miss`. `dy` comes in as h."""
+    """Solve the factored system, with r = `miss`. `dy` comes in as h, and it and `dv` leave as the step."""
     starts, widths, rows, anchors, transposed, factors, solved, coupling, _, parts, local = system
     count, first = len(dv), np.int64(0)
     spread(system, dy)

@@ -14,6 +14,8 @@ BEST_BOUND, IDLE, NEXT_TRY, TRIED_FOR, SYSTEMS = range(5)
 
 
 class Program(NamedTuple):
+    """The dense arrays of an `SDP`."""
+
     cost: Array
     equalities: Array
     rhs: Array
@@ -23,6 +25,8 @@ class Program(NamedTuple):
 
 
 class Iterate(NamedTuple):
+    """The moments y, the multipliers v and X, each block's shift, and the best multipliers so far."""
+
     y: Array
     v: Array
     x: Array
@@ -53,7 +57,12 @@ class Stops(NamedTuple):
 def measure(
     program: Program, forms: Forms, system: System, y: Array, v: Array, x: Array, vectors: Vectors
 ) -> tuple[float, float, float]:
-    """The cost, the bound that is proven, and how far y is from the equalities. Sets `base` and `miss`."""
+    """The cost of y, the bound that v and X prove, and the largest |rhs - E y|. Sets `base` and `miss`.
+
+    With r = cost - Eᵀ v - B*(X), the bound is
+
+        rhs · v - |r| · magnitudes - |v| · equality_errors - Σ trace(X_k) block_errors[k]
+    """
     base, residual, miss = vectors.base, vectors.dy[0], vectors.miss[0]
     value = violation = 0.0
     for i in range(len(y)):
