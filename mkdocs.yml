@@ -48,6 +48,8 @@ plugins:
         python:
           options:
             heading_level: 3
+            filters: ["!^_"]
+            inherited_members: true
             show_source: false
             show_if_no_docstring: true
 
