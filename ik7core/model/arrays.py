@@ -76,3 +76,9 @@ def unit_vector(values: Any, name: str) -> Array:
     if length < 1e-12:
         raise InputError(f"{name} is zero, so it points nowhere.")
     return frozen(array / length, name)
+
+
+def lengths(vectors: Array) -> Array:
+    """The Euclidean lengths along the last axis."""
+    found: Array = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+    return found

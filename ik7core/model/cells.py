@@ -1,13 +1,17 @@
 """A region divided into boxes, each with what is proven of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ik7core.model.arrays import Array, Indices
 
+ROLL = 3
+"""A cell's coordinates are x, y, z and an angle. This is the number of the last."""
 UNKNOWN = "unknown"
 WORDS = {False: ("reachable", "unreachable"), True: ("works", "fails")}
 """For a region of targets, and for a floor: what a cell is called if it is proven, and if it is refuted."""
@@ -60,3 +64,8 @@ class Cells:
         return set(
             self.status[((lower <= inside) & ((inside < upper) | (upper == high))).all(axis=1)].tolist()
         )
+
+
+def corners_of(lower: Iterable[float], upper: Iterable[float]) -> list[tuple[float, ...]]:
+    """A box's corners, with the first coordinate changing slowest. A side of no length counts once."""
+    return list(product(*(dict.fromkeys(ends) for ends in zip(lower, upper, strict=True))))

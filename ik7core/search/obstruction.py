@@ -17,7 +17,7 @@ from ik7core.search.outcome import Obstruction, Outcome, Status
 from ik7core.search.plan import Plan
 from ik7core.search.run import search
 
-_KNOWN_METHODS = ("objective", "reach", "overlap", "inside", "half-angle")
+_KNOWN_METHODS = ("objective", "reach", "overlap", "held", "inside", "half-angle")
 _STARTS = 24
 _NAMED_IN_A_NOTE = 8
 _UNFILLED = 1e-4
@@ -83,6 +83,7 @@ def factors_used(outcome: Outcome) -> list[Mapping[str, Any]]:
     """Each mention of a clearance in the proof, but only once for all blocks and leaves that share it."""
     evidence = [leaf.evidence for leaf in outcome.leaves]
     factors = [factor for own in evidence for block in own.get("blocks", ()) for factor in block["factors"]]
+    factors += [step for own in evidence for step in own.get("steps", ()) if isinstance(step, Mapping)]
     used = (item for item in (*evidence, *factors) if "clearance" in item)
     return list({(item["clearance"], Clearances.ball_of(item)): item for item in used}.values())
 

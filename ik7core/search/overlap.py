@@ -11,11 +11,15 @@ from ik7core.model.problem import POSE_TOLERANCE, Problem
 from ik7core.model.robot import Robot
 from ik7core.model.scene import solids
 from ik7core.model.target import Target
+from ik7core.runtime.compiling import imported_later
 from ik7core.search.outcome import Leaf
 from ik7core.search.record import Record
 
 if TYPE_CHECKING:
     from ik7core.model.scene.true_shapes import TrueShapes
+
+
+_held_by_halving = imported_later("ik7core.search.holding", "held")
 
 
 def forced_overlap(record: Record) -> list[Leaf]:
@@ -27,7 +31,9 @@ def forced_overlap(record: Record) -> list[Leaf]:
         find = _of_true_shapes if clearances.shapes else _of_bodies
         if factor := find(problem, chain, target):
             return record.empty({"method": "overlap", **factor, **problem.naming(loop)})
-    return []
+    # A free roll lets each ball get away, though the hand as a whole may not.
+    rolls = clearances.shapes and not problem.several and problem.target.held_axes == 2
+    return record.empty(evidence) if rolls and (evidence := _held_by_halving(problem)) else []
 
 
 def _of_bodies(problem: Problem, chain: Robot, target: Target) -> dict[str, Any]:

@@ -244,3 +244,13 @@ def test_a_stored_scene_is_the_same_problem():
 def test_a_relaxation_that_does_not_know_true_shapes_never_sees_them():
     with pytest.raises(ik7.UnsupportedError):
         ik7.Pipeline(relaxation="moment").solve(arm("panda"), down(0.5, 0, 0.3), scene=BIN)
+
+
+@pytest.mark.parametrize(
+    "scene", [BIN, ik7.Scene(meshes=[ik7.Mesh(TUB.vertices, TUB.faces)])], ids=["bin", "tub"]
+)
+def test_a_hand_that_overlaps_at_every_roll_needs_no_sdp(scene):
+    solution = ik7.solve(arm("panda"), ik7.Direction([0.615, 0, 0.13], [0, 0, -1]), scene=scene)
+    assert_proven(solution, "infeasible")
+    assert solution.statistics.relaxations == 0
+    assert solution.obstruction.reachable_without_scene

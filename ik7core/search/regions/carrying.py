@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ik7core.model.arrays import Array
-from ik7core.search.regions.linkage import cross, lengths
+from ik7core.model.arrays import Array, lengths
+from ik7core.search.regions.linkage import cross
 
 
 class Rates(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ik7core.model.arrays import Array
-from ik7core.search.regions.linkage import corners_of
+from ik7core.model.cells import corners_of
 from ik7core.search.regions.refuting import Refutation
 from ik7core.search.regions.survey import Found, Point, Survey, Trial
 

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ik7core.model.arrays import Array
+from ik7core.model.cells import corners_of
 from ik7core.runtime.compiling import clock
 from ik7core.search.regions.cell import Cell, Findings, Probes, Split
-from ik7core.search.regions.linkage import corners_of
 from ik7core.search.regions.refuting import Refutation
 from ik7core.search.regions.survey import ALL_STARTS, KNOWN_STARTS, Point, Survey, Witness
 

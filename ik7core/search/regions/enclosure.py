@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.model.arrays import Array
+from ik7core.model.arrays import Array, lengths
 from ik7core.search.regions.carrying import Run
-from ik7core.search.regions.linkage import Linkage, cross, lengths
+from ik7core.search.regions.linkage import Linkage, cross
 
 _ROUNDS = 9
 _SPARE = 1.001

@@ -6,20 +6,17 @@ The shifts of a tolerance come after the tip for a pose, whose box turns with it
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ik7core.model.arrays import Array, Indices
+from ik7core.model.cells import ROLL
 from ik7core.model.robot import Robot
 from ik7core.model.target import Form, Pose
-
-ROLL = 3
-"""A cell's coordinates are x, y, z and an angle. This is the number of the last."""
 
 
 class _Axis(NamedTuple):
@@ -186,14 +183,3 @@ def cross(a: Array, b: Array) -> Array:
         j, k = (i + 1) % 3, (i + 2) % 3
         found[..., i] = a[..., j] * b[..., k] - a[..., k] * b[..., j]
     return found
-
-
-def lengths(vectors: Array) -> Array:
-    """The Euclidean lengths along the last axis."""
-    found: Array = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
-    return found
-
-
-def corners_of(lower: Iterable[float], upper: Iterable[float]) -> list[tuple[float, ...]]:
-    """A box's corners, with the first coordinate changing slowest. A side of no length counts once."""
-    return list(product(*(dict.fromkeys(ends) for ends in zip(lower, upper, strict=True))))

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ik7core.model import transforms
-from ik7core.model.arrays import Array
+from ik7core.model.arrays import Array, lengths
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Clearances, solids
 from ik7core.model.scene.as_shapes import as_true_shapes
+from ik7core.search.holding import DOUBT
 from ik7core.search.regions.carrying import Run
-from ik7core.search.regions.holding import DOUBT
-from ik7core.search.regions.linkage import Linkage, lengths
+from ik7core.search.regions.linkage import Linkage
 from ik7core.search.regions.sweeping import Sweeper
 
 _FIRST_PIECES, _MOST_PIECES, _HALVINGS = 16, 4096, 32

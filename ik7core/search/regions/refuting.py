@@ -14,6 +14,7 @@ import numpy as np
 from ik7core.errors import OutOfTimeError
 from ik7core.model import transforms
 from ik7core.model.arrays import Array
+from ik7core.model.cells import ROLL
 from ik7core.model.objective import AnySolution
 from ik7core.model.problem import Problem, Settings
 from ik7core.model.robot import Robot
@@ -21,13 +22,12 @@ from ik7core.model.scene import NO_OBSTACLES, Scene
 from ik7core.model.scene.as_shapes import placed_scene
 from ik7core.model.scene.true_shapes import TrueShapes
 from ik7core.model.target import Pose, Target, moved
+from ik7core.search.holding import Holder, Steps
 from ik7core.search.obstruction import factors_used
 from ik7core.search.outcome import Leaf, Status
 from ik7core.search.plan import Plan
 from ik7core.search.reach import out_of_reach
 from ik7core.search.record import Record
-from ik7core.search.regions.holding import Holder, Steps
-from ik7core.search.regions.linkage import ROLL
 from ik7core.search.run import search
 from ik7core.search.tree import branch_and_bound
 
@@ -83,7 +83,7 @@ class Refuter:
         self._settings, self._plan_for, self._credit = settings, plan_for, _FIRST_CREDIT
         robot, shapes = problems[0].robot, replace(cast(TrueShapes, problems[0].clearances), skin=0.0)
         self._scene = placed_scene(shapes, robot)
-        self._holder = Holder(robot, shapes, len(free) * carried) if shapes else None
+        self._holder = Holder(robot, shapes, len(free) * carried, problems[0].reuse) if shapes else None
         self._held: dict[int, Steps] = {}
 
     def refute(self, target: int, lower: Sequence[float], upper: Sequence[float], blocked: bool) -> Attempt:
@@ -128,11 +128,6 @@ class Refuter:
             return Refutation(target, overlaps=steps)
         steps = self._holder.from_base(np.array(lower), np.array(upper))
         return Refutation(None, overlaps=steps) if steps else None
-
-    def held(self, problem: Problem) -> list[Leaf]:
-        """The leaf that proves a single target infeasible by overlaps. Empty if there is no such proof."""
-        steps = self._holder and self._holder.from_target(problem.target, np.zeros(4), np.zeros(4))
-        return [Leaf(problem.box, math.inf, {"method": "held", "steps": steps})] if steps else []
 
     def _ends(self, lower: Sequence[float], upper: Sequence[float]) -> Array:
         ends = np.zeros((2, 4))

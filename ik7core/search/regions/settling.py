@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.model.arrays import Array
+from ik7core.model.arrays import Array, lengths
 from ik7core.search.regions.enclosure import rounded_up
-from ik7core.search.regions.linkage import Linkage, lengths
+from ik7core.search.regions.linkage import Linkage
 from ik7core.search.regions.sweeping import Sweeper
 
 EXACT, ROUGH = 1e-13, 1e-6

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ik7core.model.arrays import Array
+from ik7core.model.arrays import Array, lengths
+from ik7core.model.cells import ROLL
 from ik7core.model.problem import DEFAULT_LEVER, Problem, Settings
 from ik7core.model.scene.true_shapes import TrueShapes
 from ik7core.search.local import START_COUNT, spread_starts
 from ik7core.search.plan import Plan
 from ik7core.search.regions.enclosure import enclose
-from ik7core.search.regions.linkage import ROLL, Linkage, lengths
+from ik7core.search.regions.linkage import Linkage
 from ik7core.search.regions.refuting import Refuter
 from ik7core.search.regions.settling import EXACT, ROUGH, Settled, agility, mobility_of, settle
 from ik7core.search.regions.sweeping import Sweeper

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ik7core.model.arrays import Array, Indices
+from ik7core.model.arrays import Array, Indices, lengths
 from ik7core.model.scene import solids
 from ik7core.model.scene.kernels.sweeps import fill_barriers, fill_planes
 from ik7core.model.scene.true_shapes import TrueShapes
 from ik7core.search.regions.carrying import Run, earlier
-from ik7core.search.regions.linkage import Linkage, cross, lengths
+from ik7core.search.regions.linkage import Linkage, cross
 
 _RANGE, _SHORT_RANGE = 0.08, 0.01
 """In units of the arm's length: how near a pair must be for its barrier to push."""

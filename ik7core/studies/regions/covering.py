@@ -22,7 +22,8 @@ from ik7core.pipeline.pipeline import RobotSource, prepare
 from ik7core.pipeline.prepared import Prepared
 from ik7core.pipeline.solution import Solution
 from ik7core.runtime.compiling import clock, off_the_clock
-from ik7core.search.outcome import Obstruction, Status
+from ik7core.search.holding import held
+from ik7core.search.outcome import Leaf, Obstruction, Status
 from ik7core.studies.regions.answers import (
     RegionAnswer,
     checked_seconds,
@@ -185,7 +186,8 @@ def _counterexample(prepared: Prepared, work: "Dividing", middle: Target, cells:
     numbers = refuted[np.argsort(-cells.shares[refuted], kind="stable")[:_EXAMPLES_TRIED]]
     for *position, roll in ((cells.lower + cells.upper)[numbers] / 2).tolist():
         target = moved(middle, position, roll, middle.configuration)
-        leaves = work.survey.refuter.held(problem := work.job.problem(target))
+        evidence = held(problem) if (problem := work.job.problem(target)).clearances else {}
+        leaves = [Leaf(problem.box, math.inf, evidence)] if evidence else []
         settings = replace(prepared.settings, time_limit=_SECONDS_IF_HELD if leaves else _SECONDS_AN_EXAMPLE)
         if (solution := replace(prepared, settings=settings).solve(target)).status is Status.INFEASIBLE:
             return solution

@@ -11,13 +11,12 @@ import numpy as np
 
 from ik7core.errors import InputError, as_typed
 from ik7core.model.arrays import Array, vector
-from ik7core.model.cells import UNKNOWN, WORDS, Cells
+from ik7core.model.cells import ROLL, UNKNOWN, WORDS, Cells
 from ik7core.model.target import Target
 from ik7core.runtime.compiling import clock
 from ik7core.runtime.progress import PATIENCE, Progress
 from ik7core.search.regions.cell import Cell
 from ik7core.search.regions.dividing import Round, divide
-from ik7core.search.regions.linkage import ROLL
 from ik7core.search.regions.survey import Survey, Witness
 from ik7core.studies.job import Work
 from ik7core.studies.regions.depth import LEVERS, deepest

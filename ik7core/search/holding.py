@@ -8,12 +8,15 @@ from a convex shape is a convex function, the cell's corners speak for all of it
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ik7core.model import transforms
-from ik7core.model.arrays import Array
+from ik7core.model.arrays import Array, lengths
+from ik7core.model.cells import ROLL, corners_of
+from ik7core.model.memory import Memory
+from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
 from ik7core.model.scene import Cloud, Mesh, Plane, solids
 from ik7core.model.scene.hulls import Hull
@@ -21,7 +24,6 @@ from ik7core.model.scene.kernels.holding import Hold, fill_steps
 from ik7core.model.scene.placed import Placed
 from ik7core.model.scene.true_shapes import TrueShapes
 from ik7core.model.target import Target
-from ik7core.search.regions.linkage import ROLL, corners_of, lengths
 
 Steps = list[int | Mapping[str, Any]]
 """A tree, root first: the number of a variable that is halved, or the ball that overlaps in all of a part."""
@@ -43,7 +45,8 @@ class Holder:
     base over a floor.
     """
 
-    def __init__(self, robot: Robot, shapes: TrueShapes, carrying: int) -> None:
+    def __init__(self, robot: Robot, shapes: TrueShapes, carrying: int, reuse: Memory) -> None:
+        self._reuse = reuse
         self._robot, self._shapes, self._carrying, last = robot, shapes, carrying, len(robot.frames) - 1
         pairs = [[shapes.shapes[number] for number in pair] for pair in shapes.pairs.tolist()]
         usable = [
@@ -154,17 +157,26 @@ class Holder:
     def _hold(
         self, side: str, links: Array, variables: Any, rates: Array, frames: Any, offsets: Array
     ) -> Hold:
-        shapes, rows, following = self._shapes.shapes, self._rows[side], self._robot.frames
+        shapes, rows = self._shapes.shapes, self._rows[side]
         used = set(self._shapes.pairs[rows, 0].tolist())
         balls = [
-            _inside(own, following[own.joints]) if k in used else np.empty((0, 4))
+            self._reuse[_inside](own, self._robot) if k in used else np.empty((0, 4))
             for k, own in enumerate(shapes)
         ]
         arrays = links[:, :3], variables, rates, frames, offsets[:, :3], rows, np.concatenate(balls)
         return Hold._make([*(np.array(own, order="C") for own in arrays), np.cumsum([0, *map(len, balls)])])
 
 
-def _inside(shape: Placed, next_frame: Array) -> Array:
+def held(problem: Problem) -> dict[str, Any]:
+    """The evidence that a link near the tip overlaps an obstacle at every solution; or nothing."""
+    shapes, reuse = cast(TrueShapes, problem.clearances), problem.reuse
+    steps = reuse[Holder](problem.robot, shapes, 0, reuse).from_target(
+        problem.target, np.zeros(4), np.zeros(4)
+    )
+    return {"method": "held", "steps": steps} if steps else {}
+
+
+def _inside(shape: Placed, robot: Robot) -> Array:
     """Balls of many sizes inside a shape's core, as rows (x, y, z, radius) with the largest first.
 
     Some lie on the axes at both ends of its link, since a turn about an axis does not move those.
@@ -184,7 +196,7 @@ def _inside(shape: Placed, next_frame: Array) -> Array:
             corners += flat / lengths(flat)[:, None] * max(solid[solids.DISC] - depth, 0.0)
             tips = center + corners @ solid[: solids.CENTER].reshape(3, 3)
         centers += [tips, tips + rng.uniform(size=(len(tips), 1)) * (np.roll(tips, 1, axis=0) - tips)]
-    for frame in (np.eye(4), next_frame):
+    for frame in (np.eye(4), robot.frames[shape.joints]):
         origin, axis = frame[:3, 3], frame[:3, 2]
         centers.append(
             origin + np.outer((center - origin) @ axis + shape.radius * np.linspace(-1, 1, 41), axis)
