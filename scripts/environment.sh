@@ -13,7 +13,7 @@ find_python() {
 }
 
 # Usage: install_into FOLDER ARGUMENT… runs `pip install` there. uv is quicker, but reads none of pip's settings,
-# so pip takes over where it fails. Neither compiles the modules, most of which are never imported.
+# so pip takes over where it fails.
 install_into() {
     folder=$1
     shift
@@ -22,7 +22,7 @@ install_into() {
         echo "uv could not install that. Trying pip." >&2
     fi
     "$folder/bin/python" -m pip --version >/dev/null 2>&1 || "$folder/bin/python" -m ensurepip --default-pip >/dev/null
-    "$folder/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile "$@"
+    "$folder/bin/python" -m pip install --quiet --disable-pip-version-check "$@"
 }
 
 # What an environment was made from. One that was moved or cut short, or whose needs changed, is set up again.
