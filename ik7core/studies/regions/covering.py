@@ -22,7 +22,6 @@ from ik7core.pipeline.pipeline import RobotSource, prepare
 from ik7core.pipeline.prepared import Prepared
 from ik7core.pipeline.solution import Solution
 from ik7core.runtime.compiling import clock, off_the_clock
-from ik7core.search.holding import held
 from ik7core.search.outcome import Leaf, Obstruction, Status
 from ik7core.studies.regions.answers import (
     RegionAnswer,
@@ -182,6 +181,8 @@ def cover(
 
 def _counterexample(prepared: Prepared, work: "Dividing", middle: Target, cells: Cells) -> Solution | None:
     """The middle of one of the largest refuted cells, solved alone or else refuted as its cell was."""
+    from ik7core.search.holding import held  # Late, as it loads numba, which `ik7 --help` must not.
+
     refuted = np.flatnonzero(cells.status == UNREACHABLE)
     numbers = refuted[np.argsort(-cells.shares[refuted], kind="stable")[:_EXAMPLES_TRIED]]
     for *position, roll in ((cells.lower + cells.upper)[numbers] / 2).tolist():
