@@ -78,7 +78,9 @@ def test_a_solution_at_the_end_of_a_long_flat_valley_is_found():
     robot = robot_named("panda")
     target = robot.forward(np.radians([45, -90, 135, -4, -90, 90, -75]))
     solution = ik7.solve(robot, target, time_limit=60)
-    assert np.degrees(solution.q[3:5]) == pytest.approx([-4, 90], abs=0.1)
+    # Rounding decides where in the valley's last half degree the search stops.
+    assert np.degrees(solution.q[3:5]) == pytest.approx([-4, 90], abs=0.5)
+    assert solution.cost < 1.2582
     assert solution.cost - solution.lower_bound < 1e-2
 
 
