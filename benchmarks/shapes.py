@@ -31,22 +31,43 @@ Case = tuple[ik7.Scene, Array, Callable[[Array], float] | None]
 """A scene, a pose, and coal's least distance for some joint values."""
 
 
-def row(name: str, robot: ik7.Robot, cases: Sequence[Case], every: int = 1) -> tuple[list[str], float]:
-    """A row of the table, and its median time. One answer in `every` is checked."""
-    harness.progress(f"{name}: {len(cases)} problems")
-    ik7.prepare(robot, scene=cases[0][0]).solve(cases[0][1])
-    solved, times = zip(*(harness.timed_solve(robot, pose, scene=s) for s, pose, _ in cases), strict=True)
-    checked = list(zip(solved, cases, strict=True))[::every]
-    valid = sum(bool(own.certificate and ik7.verify(own.certificate)) for own, _ in checked)
-    distances = [least(own.q) for own, (_, _, least) in checked if least and own.q is not None]
-    statuses = [own.status for own in solved]
-    cells = [
+def rows_of(
+    sets: dict[str, tuple[ik7.Robot, Sequence[Case]]], every: int = 1
+) -> tuple[list[list[str]], list[float]]:
+    """A row of the table for each set, and its median time. One certificate in `every` is verified.
+
+    The sets take turns, problem by problem, so that a change in the machine's speed falls on all alike.
+    """
+    harness.progress("; ".join(sets))
+    for robot, cases in sets.values():
+        ik7.prepare(robot, scene=cases[0][0]).solve(cases[0][1])
+    calls = [[(robot, scene, pose) for scene, pose, _ in cases] for robot, cases in sets.values()]
+    turns = [
+        [harness.timed_solve(robot, pose, scene=scene) for robot, scene, pose in turn]
+        for turn in zip(*calls, strict=True)
+    ]
+    rows, medians = [], []
+    for (name, (_, cases)), timed in zip(sets.items(), zip(*turns, strict=True), strict=True):
+        solved, times = zip(*timed, strict=True)
+        rows.append([name, *checks(solved, cases, every), *harness.time_cells(times)])
+        medians.append(float(np.median(times)))
+    return rows, medians
+
+
+def checks(solved: Sequence[ik7.Solution], cases: Sequence[Case], every: int) -> list[str]:
+    valid = [bool(own.certificate and ik7.verify(own.certificate)) for own in solved[::every]]
+    free = [
+        least(own.q) >= -scenes.OVERLAP
+        for own, (_, _, least) in zip(solved, cases, strict=True)
+        if least and own.q is not None
+    ]
+    statuses = [own.status.value for own in solved]
+    return [
         harness.share(statuses.count("optimal"), len(cases)),
         str(statuses.count("infeasible")),
-        harness.share(valid, len(checked)),
-        harness.share(sum(own >= -scenes.OVERLAP for own in distances), len(distances)) if distances else "–",
+        harness.share(sum(valid), len(valid)),
+        harness.share(sum(free), len(free)) if free else "–",
     ]
-    return [name, *cells, *harness.time_cells(times)], float(np.median(times))
 
 
 def measured(cell: Cell, robot: ik7.Robot, objects: Sequence[Any], values: dict[str, float]) -> Any:
@@ -67,8 +88,10 @@ def published(options: Any) -> tuple[list[list[str]], float]:
             )
             for task in tasks
         ]
-    rows = row("MotionBenchMaker, spheres", spheres, plain), row("MotionBenchMaker, meshes", robot, true)
-    return [own for own, _ in rows], rows[1][1] / rows[0][1]
+    rows, medians = rows_of(
+        {"MotionBenchMaker, spheres": (spheres, plain), "MotionBenchMaker, meshes": (robot, true)}
+    )
+    return rows, medians[1] / medians[0]
 
 
 def poses_in_bin(robot: ik7.Robot, rng: np.random.Generator) -> Array:
@@ -115,15 +138,16 @@ def large_obstacles(count: int, rng: np.random.Generator) -> list[list[str]]:
     least = measured(cell, robot, [(model, pin.SE3.Identity())], FINGERS)
     poses = [robot.forward(poses_in_bin(robot, rng)) for _ in range(count)]
     points = trimesh.sample.sample_surface(tub, 100_000, seed=0)[0]
-    obstacles = {
-        f"Tub, {len(mesh.faces):,} triangles": ik7.Mesh(mesh.vertices, mesh.faces) for mesh in (tub, fine)
-    } | {"Tub, 100,000 points": ik7.Cloud(points, 0.003)}
-    return [
-        row(
-            name, robot, [(scene, pose, least) for scene in [ik7.Scene.of([], [shape])] for pose in poses], 20
-        )[0]
-        for name, shape in obstacles.items()
-    ]
+    forms: dict[str, Any] = {
+        f"Tub, {len(own.faces):,} triangles": (ik7.Mesh(own.vertices, own.faces), least)
+        for own in (tub, fine)
+    }
+    forms["Tub, 100,000 points"] = ik7.Cloud(points, 0.003), None  # Coal has the triangles, not the points.
+    sets: dict[str, tuple[ik7.Robot, Sequence[Case]]] = {}
+    for name, (shape, distance) in forms.items():
+        scene = ik7.Scene.of([], [shape])
+        sets[name] = robot, [(scene, pose, distance) for pose in poses]
+    return rows_of(sets, every=20)[0]
 
 
 def main() -> None:
@@ -134,9 +158,8 @@ def main() -> None:
     warnings.simplefilter("ignore", ik7.IK7Warning)
     (rows, ratio), rng = published(options), np.random.default_rng(options.seed)
     for name, file, tip in (("Panda", "panda.urdf", "panda_hand"), ("UR5", "ur5_robot.urdf", "tool0")):
-        rows.append(
-            row(f"Bin, {name}", *near_walls(harness.example_file(file), tip, options.near, rng), 5)[0]
-        )
+        near = near_walls(harness.example_file(file), tip, options.near, rng)
+        rows += rows_of({f"Bin, {name}": near}, every=5)[0]
     rows += large_obstacles(options.tub, rng)
     summary = f"On MotionBenchMaker, the median with meshes is {ratio:.2f} times that with spheres."
     text = f"{harness.table(HEADERS, rows)}\n\n{summary}"
