@@ -11,6 +11,7 @@ from ik7core.formats.units import UnitSystem
 from ik7core.model.arrays import Array
 from ik7core.model.problem import Problem
 from ik7core.model.robot import Robot
+from ik7core.model.scene import Scene
 from ik7core.model.several import AnyOf, Targets
 from ik7core.model.target import Direction, Pose, Position, Target
 
@@ -93,30 +94,24 @@ def problem_facts(problem: Problem, options: RobotOptions) -> Facts:
     return [
         *chain_facts(problem.robot, options),
         *target_facts(problem.target, units),
-        *scene_facts(problem, units),
+        *scene_facts(problem.robot, problem.scene, units, problem.clearances.skin),
     ]
 
 
-def scene_facts(problem: Problem, units: UnitSystem) -> Facts:
-    """What stands for the arm, what it avoids, and by how much."""
-    scene, placed = problem.scene, problem.clearances
+def scene_facts(robot: Robot, scene: Scene, units: UnitSystem, skin: float = 0.0) -> Facts:
+    """What stands for the arm, what it avoids, and by how much. `skin` is what proofs add, in metres."""
     if not (scene.shapes or scene.self_collision):
         return []
     on_links = sum(shape.link is not None for shape in scene.obstacles)
     parts = [f"{counted(len(scene.bodies), 'sphere')} on the arm" if scene.bodies else "the arm's own shapes"]
-    if not (scene.bodies or problem.robot.collision_shapes):
+    if not (scene.bodies or robot.collision_shapes):
         parts = []
     parts += [f"{counted(on_links, 'shape')} on its links"] * bool(on_links)
     parts += [counted(len(scene.obstacles) - on_links, "obstacle")]
     facts = [("Scene", f"{', '.join(parts)}, self-collision {'' if scene.self_collision else 'not '}checked")]
-    if placed.clearance or placed.skin:
-        kept, skin = units.text(placed.clearance, "m"), units.text(placed.skin, "m")
-        facts.append(
-            (
-                "Margin",
-                f"answers keep {kept} from obstacles" + f"; proofs add a skin of {skin}" * bool(placed.skin),
-            )
-        )
+    if scene.clearance or skin:
+        added = f"; proofs add a skin of {units.text(skin, 'm')}" * bool(skin)
+        facts.append(("Safety", f"answers keep {units.text(scene.clearance, 'm')} from obstacles{added}"))
     return facts
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import typer
 
-from ik7core.cli.describing import Facts, chain_facts, chain_json, print_facts
+from ik7core.cli.describing import Facts, chain_facts, chain_json, print_facts, scene_facts
 from ik7core.cli.flags import AS_JSON, flag, output_flag
 from ik7core.cli.interrupts import answering
 from ik7core.cli.options import PartOptions, RobotOptions
@@ -100,7 +100,8 @@ class RegionOptions:
         else:
             status = ("Status", f"{answer.status}: {meanings[answer.status]}")
             work = ("Cells", f"{len(answer.cells):,}, in {answer.seconds:.1f} s")
-            print_facts([*chain_facts(answer.robot, self.chain), *asked, status, *found, work])
+            scene = scene_facts(answer.robot, answer.scene, self.chain.units)
+            print_facts([*chain_facts(answer.robot, self.chain), *asked, *scene, status, *found, work])
             for note in answer.notes:
                 say(f"Note: {note}")
         if self.output:

@@ -56,10 +56,8 @@ def print_summary(summary: Summary, chain: RobotOptions, as_json: bool) -> None:
     if as_json:
         print_json({**summary.to_json(), **chain_json(job.robot)})
         return
-    targets, scene = (
-        _targets(summary.work.columns, chain.units),
-        scene_facts(job.problem(job.example), chain.units),
-    )
+    problem, targets = job.problem(job.example), _targets(summary.work.columns, chain.units)
+    scene = scene_facts(problem.robot, problem.scene, chain.units, problem.clearances.skin)
     print_facts([*chain_facts(job.robot, chain), ("Targets", targets), *scene])
     say()
     counts = {status_word(status, job.objective.kind): summary.counts[status] for status in STATUSES}

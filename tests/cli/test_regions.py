@@ -40,6 +40,26 @@ def test_place_gives_a_base_pose_that_other_commands_take(ik7_command):
     assert (result.code, result.json["status"], result.json["best"]) == (3, "impossible", None)
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ik7core.IK7Warning")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "cover ur5e --box 0.45,0.5,0,0,0.2,0.2 --direction 0,0,-1",
+        "place ur5e job.csv --floor 0.2,0.3,0.4,0.5 --resolution 0.1",
+    ],
+)
+def test_an_answer_says_what_was_kept_clear(ik7_command, line):
+    Path("job.csv").write_text(JOB.format(0.5))
+    Path("cell.toml").write_text(
+        'length_unit = "m"\nbodies = [{ link = 6, center = [0, 0, 0], radius = 0.02 }]\n'
+        "boxes = [{ center = [0, 0, 2], size = [1, 1, 0.1] }]\n"
+    )
+    out = ik7_command(f"{line} --scene cell.toml --clearance 5mm").out
+    assert "1 sphere on the arm, 1 obstacle, self-collision not checked" in out
+    assert "answers keep 0.005 m from obstacles" in out
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
