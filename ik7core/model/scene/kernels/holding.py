@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from ik7core.model.arrays import Array, Indices
-from ik7core.model.scene.kernels.pairs import Table, core_of, from_solid, nearest_piece, node_way
-from ik7core.model.scene.kernels.sweeps import frame_of, piece_of, turned
+from ik7core.model.scene.kernels.pairs import Table, core_of, from_solid, nearest_piece, node_way, piece_of
 from ik7core.model.scene.kernels.vectors import (
     Frame,
     Vector,
@@ -15,9 +14,11 @@ from ik7core.model.scene.kernels.vectors import (
     cross,
     dot,
     frame_at,
+    frame_of,
     plus,
     put,
     times,
+    turned,
 )
 from ik7core.model.scene.solids import CENTER, DISC, HALF
 from ik7core.runtime.compiling import kernel

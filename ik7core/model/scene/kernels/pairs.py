@@ -82,6 +82,14 @@ def set_bounds(core: Core, pose: Frame, bounds: Array) -> None:
 
 
 @kernel
+def piece_of(second: Core, leaves: int, number: int) -> Core:
+    """The triangle or the point at one leaf of a tree."""
+    width = (len(second[1]) - 4 * leaves) // leaves
+    start = 4 * leaves + number * width
+    return second[0], second[1][start : start + width], 0.0
+
+
+@kernel
 def nearest_piece(
     first: Core, pose: Frame, second: Core, leaves: int, enough: float, scratch: Array, planes: Array
 ) -> tuple[float, int]:
@@ -107,9 +115,7 @@ def nearest_piece(
     while node:
         core, limit, gap = second, enough if listing else min(enough, least), -math.inf
         if leaves:
-            width = (len(points) - 4 * leaves) // leaves
-            start = 4 * leaves + (node - leaves) * width
-            core = box, points[start : start + width] if node >= leaves else points[:0], 0.0
+            core = box, piece_of(second, leaves, node - leaves)[1] if node >= leaves else points[:0], 0.0
         for i in range(3):
             axis = (1.0 * (i == 0), 1.0 * (i == 1), 1.0 * (i == 2))
             low = points[2 * node, i] if leaves else furthest(second, times(-1.0, axis))[i]

@@ -7,7 +7,15 @@ import math
 
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.scene.kernels.convex import FOUND, Core, furthest, separation
-from ik7core.model.scene.kernels.pairs import Table, aim, core_of, from_solid, nearest_piece, node_way
+from ik7core.model.scene.kernels.pairs import (
+    Table,
+    aim,
+    core_of,
+    from_solid,
+    nearest_piece,
+    node_way,
+    piece_of,
+)
 from ik7core.model.scene.kernels.vectors import (
     Frame,
     Vector,
@@ -17,10 +25,12 @@ from ik7core.model.scene.kernels.vectors import (
     cross,
     dot,
     frame_at,
+    frame_of,
     plus,
     put,
     seen_from,
     times,
+    turned,
 )
 from ik7core.model.scene.solids import CENTER, DISC, HALF
 from ik7core.runtime.compiling import kernel
@@ -30,25 +40,8 @@ _SOFTEST = 1e-3
 
 
 @kernel
-def frame_of(pose: Array) -> Frame:
-    return at(pose[:, 0], 0), at(pose[:, 1], 0), at(pose[:, 2], 0), at(pose[:, 3], 0)
-
-
-@kernel
-def turned(frame: Frame, direction: Vector) -> Vector:
-    return plus(applied(frame, direction), -1.0, frame[3])
-
-
-@kernel
 def _lowest(core: Core, pose: Frame, direction: Vector) -> Vector:
     return applied(pose, furthest(core, components(pose, times(-1.0, direction))))
-
-
-@kernel
-def piece_of(second: Core, leaves: int, number: int) -> Core:
-    width = (len(second[1]) - 4 * leaves) // leaves
-    start = 4 * leaves + number * width
-    return second[0], second[1][start : start + width], 0.0
 
 
 @kernel

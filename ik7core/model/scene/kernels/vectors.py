@@ -56,9 +56,20 @@ def frame_at(rows: Array) -> Frame:
 
 
 @kernel
+def frame_of(pose: Array) -> Frame:
+    """From a 3x4 or a 4x4 pose."""
+    return at(pose[:, 0], 0), at(pose[:, 1], 0), at(pose[:, 2], 0), at(pose[:, 3], 0)
+
+
+@kernel
+def turned(frame: Frame, direction: Vector) -> Vector:
+    return plus(applied(frame, direction), -1.0, frame[3])
+
+
+@kernel
 def seen_from(viewer: Array, pose: Array) -> Frame:
     """One 4x4 pose in the frame of another."""
-    own = at(viewer[:, 0], 0), at(viewer[:, 1], 0), at(viewer[:, 2], 0), at(viewer[:, 3], 0)
+    own = frame_of(viewer)
     return (
         components(own, at(pose[:, 0], 0)),
         components(own, at(pose[:, 1], 0)),
