@@ -136,8 +136,6 @@ class Problem:
             frames[-1] *= tool_turn
         is_miss = self.objective.lever is not None
         require(not (is_miss and tolerance.box), "The objective is the miss, but the tolerance is a box.")
-        size = total(motion.length for motion in (*frames, target)) + tolerance.distance
-        size += total(abs(k) * furthest(self.limits[j]) for j, k in self.axes if self.joints[j].slide)
         return replace(
             self,
             frames=frames,
@@ -145,8 +143,13 @@ class Problem:
             target=target,
             target_kind=kind,
             tolerance=tolerance,
-            size=size,
-        )
+        ).measured()
+
+    def measured(self) -> Self:
+        """With the `size` of its frames, its target, its tolerance and its slides as they now are."""
+        size = total(motion.length for motion in (*self.frames, self.target)) + self.tolerance.distance
+        size += total(abs(k) * furthest(self.limits[j]) for j, k in self.axes if self.joints[j].slide)
+        return replace(self, size=size)
 
     def with_radius(self, field: Field) -> Self:
         least = Radius.least(self.size, self.infeasible)

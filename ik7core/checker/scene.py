@@ -1,6 +1,5 @@
 """The scene of a problem: how it is read, and whether a configuration keeps clear of it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -90,23 +89,18 @@ class Scene:
         )
         return number
 
-    def check_clear(
-        self,
-        moving_frames: list[Motion],
-        separations: Field | None = None,
-        room: Sequence[float] | None = None,
-    ) -> None:
+    def check_clear(self, moving_frames: list[Motion], separations: Field | None = None) -> None:
         """No clearance is broken by more than `OVERLAP`, with the axes at `Problem.moving_frames`.
 
-        With `room`, each is kept with so many metres to spare. Only true shapes need `separations`.
+        Only true shapes need `separations`.
         """
 
         @cache
         def seen_from(anchor: int, joints: int, center: tuple[float, ...]) -> list[arb]:
             return (moving_frames[anchor].inverse() * moving_frames[joints]).apply(center)
 
-        for row, (name, joints, center, radius, shape, anchor) in enumerate(self.clearances):
-            spare = shape.distance(seen_from(anchor, joints, center)) - radius - (room[row] if room else 0)
+        for name, joints, center, radius, shape, anchor in self.clearances:
+            spare = shape.distance(seen_from(anchor, joints, center)) - radius
             require(spare >= -OVERLAP, f"q breaks the clearance {name[:200]!r}.")
 
     def caveat(self) -> str:

@@ -4,7 +4,6 @@ If two shapes are d apart, then |a - b| + s(a) + t(b) >= d for all points a and 
 signed distances. So any point of the first gives a clearance as a body does, which is all that bounds use.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from flint import arb
@@ -81,26 +80,14 @@ class TrueShapes(Scene):
         )
         return own._replace(center=tuple(center), radius=radius, shape=second)
 
-    def check_clear(
-        self,
-        moving_frames: list[Motion],
-        separations: Field | None = None,
-        room: Sequence[float] | None = None,
-    ) -> None:
+    def check_clear(self, moving_frames: list[Motion], separations: Field | None = None) -> None:
         directions: dict[int, list[list[float]]] = {}
         for item in separations.items() if separations else ():
             directions.setdefault(item.items(4)[0].integer(0, len(self.pairs) - 1), []).append(
                 item.numbers(4)[1:]
             )
         wanted = (
-            Apart(
-                own.name,
-                *pair,
-                own.joints,
-                own.anchor,
-                arb(own.radius) + (room[row] if room else 0) - OVERLAP,
-                directions.get(row, []),
-            )
+            Apart(own.name, *pair, own.joints, own.anchor, arb(own.radius) - OVERLAP, directions.get(row, []))
             for row, (own, pair) in enumerate(zip(self.clearances, self.pairs, strict=True))
         )
         check_apart(moving_frames, wanted)

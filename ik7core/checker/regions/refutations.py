@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from flint import arb
 
-from ik7core.checker.balls import norm, total
+from ik7core.checker.balls import norm
 from ik7core.checker.fields import Field
 from ik7core.checker.joints import REVOLUTE
 from ik7core.checker.leaves import check_bound, read_leaves
 from ik7core.checker.method import Session
 from ik7core.checker.motions import STILL, Motion
 from ik7core.checker.objectives import Box, Objective
-from ik7core.checker.problem import Problem, furthest
+from ik7core.checker.problem import Problem
 from ik7core.checker.regions.chain import ANGLE
 from ik7core.checker.tolerance import Radius, Tolerance
 from ik7core.checker.verdict import require
@@ -82,8 +82,7 @@ def shift(offset: list[float]) -> Motion:
 
 def _with_radius(problem: Problem) -> Problem:
     """The problem without a cost, and with the radius that `infeasible` must cover at its new size."""
-    size = total(motion.length for motion in (*problem.frames, problem.target)) + problem.tolerance.distance
-    size += total(abs(k) * furthest(problem.limits[j]) for j, k in problem.axes if problem.joints[j].slide)
+    problem = problem.measured()
     zeros, periodic = [0.0] * problem.joint_count, [joint.periodic for joint in problem.joints]
     objective = Objective("any", [], zeros, zeros, periodic)
-    return replace(problem, size=size, radius=Radius.least(size, infeasible=True), objective=objective)
+    return replace(problem, radius=Radius.least(problem.size, infeasible=True), objective=objective)
