@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from ik7core.interfaces.relaxation import Hierarchy, Region
 from ik7core.model.arrays import Array
@@ -28,7 +29,6 @@ class Expansion:
         self._effort = Effort(record)
         self._enforcement = Enforcement(record) if record.problem.clearances else None
         self._confining = self._enforcement and Confining(record, self._enforcement)
-        self._focusing = Focusing(record.problem) if len(record.problem.chains) > 1 else None
         self._prepared: Hierarchy | None = None
 
     def worth_going_on(self) -> bool:
@@ -70,6 +70,11 @@ class Expansion:
             record.move(hierarchy.confirm_seconds, "relax", "confirm")
         record.notes += [*(equations.notes if equations else ()), *hierarchy.notes]
         return hierarchy
+
+    @cached_property
+    def _focusing(self) -> Focusing | None:
+        """A search that its first SDP closes never needs it."""
+        return Focusing(self._problem) if len(self._problem.chains) > 1 else None
 
     @property
     def _levels(self) -> Sequence[int]:
