@@ -4,8 +4,6 @@ import math
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-import numpy as np
-
 from ik7core.formats.units import UnitSystem
 from ik7core.model.miss import Miss
 from ik7core.model.objective import AnySolution
@@ -108,9 +106,8 @@ def allowed_values(problem: Problem, units: UnitSystem, with_skin: bool = True) 
         return f" by {units.text(distance, 'm', '.9g')}" * bool(distance)
 
     # What the arm carries stays clear of its links even where they may touch each other.
-    is_obstacle = np.array([own.is_obstacle for own in placed.shapes], bool)
-    inner = bool(placed.shapes) and not is_obstacle[placed.pairs].any(axis=1).all()
-    outer = bool(is_obstacle.any() if placed.shapes else scene.obstacles)
+    inner = bool(placed.shapes) and not placed.with_obstacle.all()
+    outer = any(own.is_obstacle for own in placed.shapes) if placed.shapes else bool(scene.obstacles)
     avoided = [f"the obstacles{by(placed.clearance + skin)}"] * outer
     if scene.self_collision or inner:
         avoided.append(("self-collision" if scene.self_collision else "what the arm carries") + by(skin))

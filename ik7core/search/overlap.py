@@ -9,7 +9,6 @@ from ik7core.model import transforms
 from ik7core.model.arrays import Array, Indices
 from ik7core.model.problem import POSE_TOLERANCE, Problem
 from ik7core.model.robot import Robot
-from ik7core.model.scene import solids
 from ik7core.model.target import Target
 from ik7core.runtime.compiling import imported_later
 from ik7core.search.outcome import Leaf
@@ -62,13 +61,10 @@ def _of_true_shapes(problem: Problem, chain: Robot, target: Target) -> dict[str,
         power, ball = shapes.best_ball(frames, row, 0.0)
         if not power:
             continue
-        center, radius, point, _, depth, factor = shapes.stand_in(row, ball)
-        places, play = _held(chain, target, np.array([last]), np.array([center]))
-        distance = math.dist(places[0], point) - depth
-        if (solid := shapes.solid(row)) is not None:
-            distance = solids.signed_distances(solid[None], places)[0, 0]
-            factor.pop("ball", None)
-        if distance + play[0] - radius < -_doubt(problem):
+        stand_in = shapes.stand_in(row, ball)
+        places, play = _held(chain, target, np.array([last]), np.array([stand_in.center]))
+        distance, factor = shapes.distance_from(row, stand_in, places[0])
+        if distance + play[0] - stand_in.radius < -_doubt(problem):
             return factor
     return {}
 

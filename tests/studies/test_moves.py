@@ -105,3 +105,13 @@ def test_times_may_be_given_in_python():
         ik7.follow(robot, poses, values[0], times=[0, 0.101])
     with pytest.warns(ik7.IK7Warning, match="It needs 0.1 s, and has 0.099 s"):
         ik7.follow(robot, poses, values[0], times=[0, 0.099])
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ik7core.IK7Warning")
+def test_the_collision_of_a_carried_cloud_with_a_box_verifies():
+    cloud = ik7.Cloud([[0, 0, 0], [0, 0, 0.01]], 0.01, link=4)
+    scene = ik7.Scene(clouds=[cloud], boxes=[ik7.Cuboid([0.5, 0, 0.3], [0.3, 0.004, 0.2])])
+    steps = ik7.follow("scara", [[0.5, -0.05, 0.3], [0.5, 0.05, 0.3]], scene=scene, check_motion=True)
+    assert steps[1].motion == "collides"
+    assert ik7.verify(steps[1].motion_certificate)

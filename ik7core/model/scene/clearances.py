@@ -127,9 +127,9 @@ class Clearances:
         return self._table.points[self.pairs[:, 0]]
 
     @cached_property
-    def extents(self) -> Array:
-        """For each row, how far from its center the points are whose motion can change its distance."""
-        return np.zeros(len(self))
+    def with_obstacle(self) -> NDArray[np.bool_]:
+        """For each row, whether one of its shapes is an obstacle. The other rows are self-collision."""
+        return np.arange(len(self)) < len(self) - len(self.body_pairs)
 
     @cached_property
     def anchors(self) -> Indices:
@@ -181,17 +181,16 @@ class Clearances:
         """
         return self.distances_from(self.positions(robot, q))
 
-    def separations(self, robot: Robot, q: Array, room: float | Array = 0.0) -> list[list[float]]:
+    def separations(self, robot: Robot, q: Array) -> list[list[float]]:
         """Rows [row, x, y, z] of directions along which the checker can see that shapes are apart.
 
-        They show that each pair has `room` metres beyond its margin. Bodies need none, as they have a
-        formula.
+        Bodies need none, as they have a formula.
         """
         return []
 
     def least_distance(self, robot: Robot, q: Array) -> float | None:
         """How near the arm is to an obstacle, in metres. None if it stays clear of none."""
-        distances = self.distances(robot, q)[: len(self) - len(self.body_pairs)]
+        distances = self.distances(robot, q)[self.with_obstacle]
         return max(float(distances.min()) + self.clearance, 0.0) if len(distances) else None
 
     def distances_from(self, places: Array) -> Array:

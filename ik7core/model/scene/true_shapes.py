@@ -44,7 +44,6 @@ class TrueShapes(Clearances):
 
     @cached_property
     def with_obstacle(self) -> Any:
-        """For each row, whether one of its shapes is an obstacle. The other rows are self-collision."""
         return np.array([own.is_obstacle for own in self.shapes], bool)[self.pairs].any(axis=1)
 
     @cached_property
@@ -52,11 +51,6 @@ class TrueShapes(Clearances):
         """The least distance for each row: the clearance and the paddings with an obstacle, and else 0."""
         paddings = np.array([own.padding for own in self.shapes])[self.pairs].sum(axis=1)
         return np.where(self.with_obstacle, self.clearance + paddings, 0.0)
-
-    @cached_property
-    def extents(self) -> Array:
-        radii: Array = self.bodies.arrays[2][self.pairs[:, 0]]
-        return radii
 
     @cached_property
     def table(self) -> Table:
@@ -88,11 +82,11 @@ class TrueShapes(Clearances):
         # The checker allows for its rounding in the same way, with half as much.
         return distances - 4e-14 * self.sizes
 
-    def separations(self, robot: Robot, q: Array, room: float | Array = 0.0) -> list[list[float]]:
+    def separations(self, robot: Robot, q: Array) -> list[list[float]]:
         frames, planes = robot.moving_frames(q)[None], np.zeros((256, 4))
-        self.distances_at(frames, room + _SPARE, planes)
+        self.distances_at(frames, _SPARE, planes)
         if (count := int(planes[0, 0])) >= len(planes):
-            self.distances_at(frames, room + _SPARE, planes := np.zeros((count + 1, 4)))
+            self.distances_at(frames, _SPARE, planes := np.zeros((count + 1, 4)))
         return [[int(row), *direction] for row, *direction in planes[1 : 1 + count].tolist()]
 
     def best_ball(self, frames: Array, row: int, skin: float, body: Ball = ()) -> tuple[float, Ball]:
@@ -145,6 +139,16 @@ class TrueShapes(Clearances):
             return StandIn(center, radius, shape.point, shape.normal, 0.0, factor)
         own = second.solid[solids.CENTER : solids.HALF]
         return StandIn(center, radius, own, np.zeros(3), float(second.solid[solids.BALL]), factor)
+
+    def distance_from(self, row: int, stand_in: StandIn, place: Array) -> tuple[float, dict[str, Any]]:
+        """How far a place in the frame of a row's second shape is from it, and the evidence that names that.
+
+        A fixed primitive is taken whole. Of any other shape, only the stand-in's ball counts.
+        """
+        if (solid := self.solid(row)) is None:
+            return math.dist(place, stand_in.point) - stand_in.depth, stand_in.factor
+        distance = float(solids.signed_distances(solid[None], place[None])[0, 0])
+        return distance, {key: value for key, value in stand_in.factor.items() if key != "ball"}
 
     def contacts(self, robot: Robot, q: Array) -> tuple[str, ...]:
         """The names of the pairs that are within the skin of their margins."""

@@ -3,7 +3,6 @@
 It is a cell with one coordinate, in which every joint is given.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,7 +12,7 @@ import numpy as np
 from ik7core.model import transforms
 from ik7core.model.arrays import Array, lengths
 from ik7core.model.robot import Robot
-from ik7core.model.scene import Clearances, solids
+from ik7core.model.scene import Clearances
 from ik7core.model.scene.as_shapes import as_true_shapes
 from ik7core.search.holding import DOUBT
 from ik7core.search.regions.carrying import Run
@@ -92,15 +91,10 @@ class Mover:
             power, ball = shapes.best_ball(own := frames[number], row, 0.0)
             if power <= 0:
                 continue
-            center, radius, point, _, depth, factor = shapes.stand_in(row, ball)
-            place = (transforms.inverse(own[shapes.anchors[row]]) @ own[shapes.joints[row]] @ (*center, 1.0))[
-                :3
-            ]
-            distance = math.dist(place, point) - depth
-            if (solid := shapes.solid(row)) is not None:
-                distance = solids.signed_distances(solid[None], place[None])[0, 0]
-                factor = {"clearance": row, "body": list(center)}
-            if distance + DOUBT < radius:
+            stand_in = shapes.stand_in(row, ball)
+            pose = transforms.inverse(own[shapes.anchors[row]]) @ own[shapes.joints[row]]
+            distance, factor = shapes.distance_from(row, stand_in, (pose @ (*stand_in.center, 1.0))[:3])
+            if distance + DOUBT < stand_in.radius:
                 return Collision(float(shares[number]), row, factor)
         return None
 

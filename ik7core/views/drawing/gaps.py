@@ -51,8 +51,7 @@ def gaps_at(robot: Robot, clearances: Clearances, q: Array) -> list[dict[str, An
 
     Each has its `kind`, its `name`, the `distance` of its shapes in metres, and the `ends` of that distance.
     """
-    near, first_pairs = clearances.skin + TOUCHING, len(clearances) - len(clearances.body_pairs)
-    with_obstacle = getattr(clearances, "with_obstacle", np.arange(len(clearances)) < first_pairs)
+    near, with_obstacle = clearances.skin + TOUCHING, clearances.with_obstacle
     # A mesh is slow to look through for a distance that is not the least, so start with what is near.
     for reach in (_FIRST_REACH + near) * 8.0 ** np.arange(8):
         distances = clearances.distances(robot, q, np.where(with_obstacle, reach, 2 * near))
