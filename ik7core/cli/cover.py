@@ -2,7 +2,7 @@
 
 from ik7core.cli.describing import quantities, target_facts
 from ik7core.cli.flags import REQUIRED, flag, switch
-from ik7core.cli.regions import RegionOptions, percent
+from ik7core.cli.regions import RegionOptions, shares_fact
 from ik7core.cli.targets import OrientationOptions
 from ik7core.errors import InputError
 from ik7core.formats.pose_forms import RPY, orientation_of
@@ -44,10 +44,7 @@ def cover(
 
     rolled = f", rolled by up to ±{units.text(region.roll, 'rad')}" * bool(region.roll)
     span = f"from {quantities(lower, 'm', units)} to {quantities(upper, 'm', units)}{rolled}"
-    shares = (
-        f"{percent(answer.cells.share(word))} {word}" for word in ("reachable", "unreachable", "unknown")
-    )
-    found = [("Shares", ", ".join(shares))]
+    found = [shares_fact(answer.cells, on_floor=False)]
     if example := answer.counterexample:
         pose = example.target.matrix
         turned = f", with roll, pitch and yaw {quantities(orientation_of(pose, RPY), 'rad', units)}" * bool(

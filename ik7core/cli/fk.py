@@ -15,7 +15,6 @@ from ik7core.formats.vectors import parse_named
 from ik7core.formats.vendors import CONVENTIONS, Vendor
 from ik7core.model.arrays import Array
 from ik7core.model.problem import POSE_TOLERANCE
-from ik7core.model.tree import chain_to
 
 
 def fk(
@@ -33,11 +32,7 @@ def fk(
     if names := [name for name, is_outside in zip(robot.joint_names, outside, strict=True) if is_outside]:
         warn(f"--q is outside the limits of {', '.join(names)}.")
     several = len(robot.tips) > 1
-    poses = (
-        {tip: chain_to(robot, tip).forward(values) for tip in robot.tips}
-        if several
-        else {robot.tip: robot.forward(values)}
-    )
+    poses: Any = robot.forward(values) if several else {robot.tip: robot.forward(values)}
     if as_json:
         forms = {tip: _pose_json(pose, vendor, units) for tip, pose in poses.items()}
         answer = {"poses": forms} if several else forms[robot.tip]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ik7core.cli.describing import Facts, counted, quantities
 from ik7core.cli.flags import REQUIRED, argument, flag
-from ik7core.cli.regions import RegionOptions, percent
+from ik7core.cli.regions import RegionOptions, percent, shares_fact
 from ik7core.cli.targets import PoseListOptions
 from ik7core.cli.units import Units
 from ik7core.formats.pose_forms import RPY, orientation_of
@@ -65,7 +65,6 @@ def _found(answer: placing.Placement, units: Units) -> Facts:
         # Rounded down, by more than the place is rounded.
         margin = max(np.floor(1e4 * answer.margin - 0.1) / 1e4, 0.0)
         facts.append(("Margin", f"every place within {units.text(margin, 'm')} of it works too"))
-    shares = (f"{percent(answer.cells.share(word))} {word}" for word in ("works", "fails", "unknown"))
     failures = [
         f"{percent(share)} for {'the base in an obstacle' if target is None else f'row {target + 1}'}"
         for target, share in answer.failures.items()
@@ -73,6 +72,6 @@ def _found(answer: placing.Placement, units: Units) -> Facts:
     more = f", and {len(failures) - _FAILURES_SHOWN:,} more" * (len(failures) > _FAILURES_SHOWN)
     return [
         *facts,
-        ("Shares", ", ".join(shares)),
+        shares_fact(answer.cells, on_floor=True),
         *[("Fails", ", ".join(failures[:_FAILURES_SHOWN]) + more)] * bool(failures),
     ]

@@ -20,7 +20,7 @@ from ik7core.cli.summarising import progress_bar
 from ik7core.cli.view import write_page
 from ik7core.formats.output_files import check_outputs, write_atomically
 from ik7core.model.arrays import Array
-from ik7core.model.cells import Cells
+from ik7core.model.cells import UNKNOWN, WORDS, Cells
 from ik7core.model.robot import Robot
 from ik7core.studies.regions.answers import RegionAnswer
 from ik7core.views.drawing.page import check_page
@@ -122,6 +122,12 @@ class RegionOptions:
 def percent(share: float) -> str:
     """Only none is 0%, and only all is 100%."""
     return f"{share:.0%}" if share in (0, 1) else f"{min(max(share, 1e-4), 0.9999):.2%}"
+
+
+def shares_fact(cells: Cells, on_floor: bool) -> tuple[str, str]:
+    """How much of the region is proven one way, the other way, and neither."""
+    words = (*WORDS[on_floor], UNKNOWN)
+    return "Shares", ", ".join(f"{percent(cells.share(word))} {word}" for word in words)
 
 
 def _table(cells: Cells, angle: str) -> str:

@@ -21,7 +21,7 @@ from ik7core.pipeline.choice import Parts
 from ik7core.pipeline.pipeline import RobotSource, prepare
 from ik7core.pipeline.prepared import Prepared
 from ik7core.pipeline.solution import Solution
-from ik7core.runtime.compiling import clock, off_the_clock
+from ik7core.runtime.compiling import clock, imported_later, off_the_clock
 from ik7core.search.outcome import Leaf, Obstruction, Status
 from ik7core.studies.regions.answers import (
     RegionAnswer,
@@ -32,6 +32,8 @@ from ik7core.studies.regions.answers import (
 
 if TYPE_CHECKING:
     from ik7core.studies.regions.division import Dividing
+
+_held = imported_later("ik7core.search.holding", "held")
 
 REACHABLE, UNREACHABLE = WORDS[False]
 
@@ -181,13 +183,11 @@ def cover(
 
 def _counterexample(prepared: Prepared, work: "Dividing", middle: Target, cells: Cells) -> Solution | None:
     """The middle of one of the largest refuted cells, solved alone or else refuted as its cell was."""
-    from ik7core.search.holding import held  # Late, as it loads numba, which `ik7 --help` must not.
-
     refuted = np.flatnonzero(cells.status == UNREACHABLE)
     numbers = refuted[np.argsort(-cells.shares[refuted], kind="stable")[:_EXAMPLES_TRIED]]
     for *position, roll in ((cells.lower + cells.upper)[numbers] / 2).tolist():
         target = moved(middle, position, roll, middle.configuration)
-        evidence = held(problem) if (problem := work.job.problem(target)).clearances else {}
+        evidence = _held(problem) if (problem := work.job.problem(target)).clearances else {}
         leaves = [Leaf(problem.box, math.inf, evidence)] if evidence else []
         settings = replace(prepared.settings, time_limit=_SECONDS_IF_HELD if leaves else _SECONDS_AN_EXAMPLE)
         if (solution := replace(prepared, settings=settings).solve(target)).status is Status.INFEASIBLE:
